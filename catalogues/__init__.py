@@ -1,0 +1,1 @@
+"""Collections of mechanisms. Internal: only the names that `ranvier` itself exports are public."""

@@ -1,0 +1,1 @@
+"""The NMODL compiler. Internal: only the names that `ranvier` itself exports are public."""

@@ -1,0 +1,77 @@
+"""The boundary between a compiled mechanism and the engine.
+
+The engine calls a kernel as `kernel(block, context)`. The kernels of `EVENT_KERNELS` work on one instance, which is
+their third argument. Instances lie in rows of `width` lanes: field `f` of instance `i` is `data[i // width, f, i % width]`.
+"""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ranvier.dslc.records import Record
+
+EVENT_KERNELS = ("receive", "connect", "post_event")
+
+# The effects that a kernel reports by calling `notify(context, block, effect, site, instance, operands, count)`.
+EFFECTS = ("fault", "not_finite", "print", "send", "move", "spike")
+
+# A rate table has a row for each interval of voltage, and a row of NaN at both ends. A row holds four coefficients
+# for each entry, and starts with NaN where the table is not to be trusted. The odd start keeps round voltages, where
+# formulas are apt to be 0/0, away from the points at which the formulas are sampled.
+TABLE_START, TABLE_ROWS_PER_MV, TABLE_ROWS = -128.0437, 8, 1792
+
+# The instances of one mechanism in one group of cells.
+BLOCK = Record(
+    rows="i64",
+    data="*f64",
+    bases="*i32",  # for each row, the control volume of its first lane if the others follow it, or else -1
+    masks="*i32",  # for each row, a bit for each lane in use
+    volumes="*i32",  # for each lane, its control volume
+    peers="*i32",  # for each lane, the control volume at the far end of its gap junction
+    globals="*f64",
+    arrays="*i64",  # the addresses of the membrane's arrays; 0 for a current that nothing needs
+    tables="*f64",
+    table_rows="*i32",  # for each lane, the first row of its table, or -1
+    table_dt="f64",  # the step that the tables were filled for
+    index="i64",
+    receive="i64",
+    post_event="i64",
+)
+
+# What kernels see of their group. The engine's own record starts with these fields.
+CONTEXT = Record(
+    t="f64",
+    t_end="f64",
+    dt="f64",
+    step="f64",
+    event_t="f64",
+    event_flag="f64",
+    event_connection="f64",
+    arena="*f64",
+    connections="*f64",
+    notify="i64",
+)
+
+
+@dataclass(frozen=True)
+class Interface:
+    """What a compiled mechanism expects in its block, in order. A variable is named by its space and its name.
+
+    `formulas(inputs, entries, rows)` evaluates the table's formulas on rows of `table_inputs`, the first of which is
+    the voltage. `table_origins` are the variables from which the other inputs are worked out.
+    """
+
+    width: int
+    fields: list[str]
+    globals: list[str]
+    arrays: list[str]
+    sites: list[list[str]]
+    kernels: list[str]
+    reads: list[str]
+    stores: list[str]
+    initial_reads: list[str]
+    table_entries: int
+    table_inputs: list[str]
+    table_origins: list[str]
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)

@@ -1,0 +1,28 @@
+"""From the text of a .mod file to its description and its kernels."""
+
+from typing import NamedTuple
+
+from ranvier.dslc.diagnostics import ModelError, Source
+from ranvier.dslc.ir.kernel import Kernel
+from ranvier.dslc.ir.mechanism import Description
+from ranvier.dslc.passes.describe import describe
+from ranvier.dslc.passes.lower import lower, with_unset_locals_zero
+from ranvier.dslc.passes.resolve import resolve
+from ranvier.dslc.syntax.parser import Includer, parse
+
+
+class Lowered(NamedTuple):
+    description: Description
+    kernels: dict[str, Kernel]
+
+
+def translate(source: Source, include: Includer | None = None) -> Lowered:
+    nodes = parse(source, include)
+    if not nodes:
+        raise ModelError(f"{source.name} holds no mechanism", hint="a .mod file starts with `NEURON { SUFFIX name }`")
+    try:
+        module = resolve(source, nodes)
+        kernels = {name: with_unset_locals_zero(kernel) for name, kernel in lower(module).items()}
+    except RecursionError:
+        raise ModelError(f"{source.name} nests its calls and blocks too deeply", hint="flatten some of them") from None
+    return Lowered(describe(module, kernels), kernels)

@@ -1,0 +1,1 @@
+"""Expressions, kernels and the description of a mechanism."""

@@ -1,0 +1,1 @@
+"""From a syntax tree to kernels, and from kernels to faster kernels."""

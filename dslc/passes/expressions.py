@@ -1,0 +1,122 @@
+"""The value of each kind of expression, and assignment."""
+
+import operator
+from collections.abc import Callable
+
+from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.ir.expr import FALSE, TRUE, Expr, Ref, as_condition, as_number, const, select, var
+from ranvier.dslc.ir.functions import call, power
+from ranvier.dslc.passes.execution import Execution, Handler
+from ranvier.dslc.passes.module import Variable
+from ranvier.dslc.syntax import tree
+
+_OPERATORS: dict[str, Callable[[Expr, Expr], Expr]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": power,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": Expr.equals,
+    "!=": lambda a, b: ~a.equals(b),
+}
+_READ_ONLY = {
+    "constant": "declare it as a PARAMETER or under ASSIGNED",
+    "valence": "the charge is the ion's; use a LOCAL",
+    "noise": "white noise is drawn by the simulator; use a LOCAL",
+    "random": "call random_uniform(), random_normal() or random_negexp() on it",
+}
+
+
+def places(run: Execution, name: tree.Name, variable: Variable) -> list[tuple[Expr, Ref]]:
+    """Each variable that a name can mean, with the condition under which it does."""
+    if name.index is None:
+        if variable.size is not None:
+            raise ModelError(f"`{name.name}` is an array", name.span, f"name an element, such as `{name.name}[0]`")
+        return [(TRUE, variable.refs[0])]
+    if variable.size is None:
+        raise ModelError(f"`{name.name}` is not an array", name.span, f"declare it as `{name.name}[size]`")
+    index = call("trunc", run.number(name.index))
+    outside = ~((index >= 0) & (index < variable.size))
+    hint = f"its elements are 0 to {variable.size - 1}"
+    if outside is FALSE:
+        return [(TRUE, variable.element(int(index.value)))]
+    if outside is TRUE and run.guard is TRUE:
+        raise ModelError(f"`{name.name}` has no element {index.value:g}", name.span, hint)
+    run.fault(outside, f"the index is outside `{name.name}`", name.span, hint)
+    run.spend(10 * variable.size, name.span)
+    return [(index.equals(k), ref) for k, ref in enumerate(variable.refs)]
+
+
+def fixed_place(run: Execution, name: tree.Name) -> Ref:
+    """The one variable that a name means, for statements that shape a system of equations."""
+    (_, ref), *others = places(run, name, run.lookup(name))
+    if others:
+        hint = "index it with numbers, DEFINEs and the counters of loops over them"
+        raise ModelError(f"which element of `{name.name}` this is must be known when compiling", name.span, hint)
+    return ref
+
+
+def read(run: Execution, name: tree.Name) -> Expr:
+    variable = run.lookup(name)
+    if variable.role == "random":
+        raise ModelError(f"`{name.name}` is a random stream, not a number", name.span, _READ_ONLY["random"])
+    (_, first), *others = places(run, name, variable)
+    if variable.role == "constant":
+        return const(variable.field.default)
+    if variable.role == "valence" and variable.ion:
+        return var(Ref("global", ".".join(variable.ion)))
+    value = run[first]
+    run.module.first_reads.setdefault(first, name.span)
+    for condition, ref in others:
+        value = select(condition, run[ref], value)
+    return value
+
+
+def write(run: Execution, name: tree.Name, value: Expr) -> None:
+    variable = run.lookup(name)
+    if variable.role in _READ_ONLY:
+        raise ModelError(f"`{name.name}` cannot be assigned", name.span, _READ_ONLY[variable.role])
+    if variable.role == "builtin" and name.name != "v":
+        raise ModelError(f"`{name.name}` belongs to the simulator, and cannot be assigned", name.span, "use a LOCAL")
+    for condition, ref in places(run, name, variable):
+        run[ref] = select(condition, value, run[ref])
+
+
+def _chain(run: Execution, node: tree.Chain) -> Expr:
+    value = run.visit(node.operands[0])
+    for symbol, operand in zip(node.operators, node.operands[1:], strict=True):
+        if symbol in _OPERATORS:
+            value = _OPERATORS[symbol](as_number(value), run.number(operand))
+        else:
+            value = _short_circuit(run, as_condition(value), operand, symbol == "&&")
+    return value
+
+
+def _short_circuit(run: Execution, left: Expr, operand: tree.Node, both: bool) -> Expr:
+    right = [FALSE]
+    run.when(left if both else ~left, lambda: right.append(run.condition(operand)))
+    return left & right[-1] if both else left | right[-1]
+
+
+def _unary(run: Execution, node: tree.Unary) -> Expr:
+    if node.operator == "!":
+        return ~run.condition(node.operand)
+    return -run.number(node.operand) if node.operator == "-" else run.visit(node.operand)
+
+
+def _string(run: Execution, node: tree.String) -> Expr:
+    raise ModelError("text is not a number", node.span, "only printf takes a string")
+
+
+HANDLERS: dict[type, Handler] = {
+    tree.Number: lambda run, node: const(node.value),
+    tree.String: _string,
+    tree.Name: read,
+    tree.Unary: _unary,
+    tree.Chain: _chain,
+    tree.Assign: lambda run, node: write(run, node.target, run.number(node.value)),
+}

@@ -1,0 +1,1 @@
+"""The methods that a SOLVE statement can name."""

@@ -1,0 +1,261 @@
+"""The syntax tree of a .mod file."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from ranvier.dslc.diagnostics import Span
+
+_node = dataclass(eq=False, repr=False)
+
+
+@_node
+class Node:
+    span: Span
+
+
+@_node
+class Number(Node):
+    value: float
+    unit: str | None = None
+
+
+@_node
+class String(Node):
+    value: str
+
+
+@_node
+class Name(Node):
+    name: str
+    index: Node | None = None
+
+
+@_node
+class Call(Node):
+    name: str
+    arguments: tuple[Node, ...]
+
+
+@_node
+class Unary(Node):
+    operator: str
+    operand: Node
+
+
+@_node
+class Chain(Node):
+    """Operands joined, left to right, by operators of one precedence. Flat, so that a long sum is not deep."""
+
+    operands: tuple[Node, ...]
+    operators: tuple[str, ...]
+
+
+@_node
+class Declaration(Node):
+    """A name with all that a declaration can say about it. `role` is the keyword of its block."""
+
+    name: str
+    role: str = ""
+    size: Number | Name | None = None
+    default: float | None = None
+    unit: str | None = None
+    bounds: tuple[float, float] | None = None
+
+
+@_node
+class Body(Node):
+    statements: tuple[Node, ...]
+
+
+@_node
+class Assign(Node):
+    target: Name
+    value: Node
+
+
+@_node
+class Derivative(Node):
+    target: Name
+    value: Node
+
+
+@_node
+class If(Node):
+    """An `if` and its `else if`s, as one flat list."""
+
+    conditions: tuple[Node, ...]
+    bodies: tuple[Body, ...]
+    otherwise: Body | None
+
+
+@_node
+class While(Node):
+    condition: Node
+    body: Body
+
+
+@_node
+class From(Node):
+    counter: str
+    first: Node
+    last: Node
+    stride: Node | None
+    body: Body
+
+
+@_node
+class Local(Node):
+    declarations: tuple[Declaration, ...]
+
+
+@_node
+class Solve(Node):
+    block: Name
+    method: Name | None
+    steady: bool
+
+
+@_node
+class Species(Node):
+    count: int
+    name: Name
+
+
+@_node
+class Reaction(Node):
+    reactants: tuple[Species, ...]
+    products: tuple[Species, ...]
+    forward: Node
+    backward: Node | None
+
+
+@_node
+class Flux(Node):
+    species: Name
+    rate: Node
+
+
+@_node
+class Equation(Node):
+    left: Node
+    right: Node
+
+
+@_node
+class Conserve(Node):
+    terms: tuple[Species, ...]
+    total: Node
+
+
+@_node
+class Compartment(Node):
+    """COMPARTMENT, where `size` is a volume, or LONGITUDINAL_DIFFUSION, where it is diffusivity times area."""
+
+    diffusion: bool
+    counter: str | None
+    size: Node
+    species: tuple[Name, ...]
+
+
+@_node
+class Watch(Node):
+    conditions: tuple[Node, ...]
+    flags: tuple[Node, ...]
+
+
+@_node
+class ForNetcons(Node):
+    parameters: tuple[Declaration, ...]
+    body: Body
+
+
+@_node
+class Initial(Node):
+    """The INITIAL block inside NET_RECEIVE."""
+
+    body: Body
+
+
+@_node
+class Verbatim(Node):
+    code: str
+
+
+@_node
+class UnitsSwitch(Node):
+    on: bool
+
+
+@_node
+class Routine(Node):
+    """A block of code. `kind` is its keyword or keywords; a block with no name of its own is named by its kind."""
+
+    kind: str
+    name: str
+    parameters: tuple[Declaration, ...]
+    unit: str | None
+    body: Body
+    unknowns: tuple[Name, ...] = ()
+
+
+@_node
+class Listing(Node):
+    """A keyword of the NEURON block and the names after it."""
+
+    keyword: str
+    names: tuple[Name, ...]
+
+
+@_node
+class UseIon(Node):
+    ion: str
+    reads: tuple[Name, ...]
+    writes: tuple[Name, ...]
+    valence: Number | Name | None
+
+
+@_node
+class UnitAlias(Node):
+    name: str
+    meaning: str
+
+
+@_node
+class UnitConstant(Node):
+    """`name = (quantity) (unit)`: the size of a physical constant in the given unit."""
+
+    name: str
+    quantity: str
+    unit: str
+
+
+@_node
+class Include(Node):
+    path: str
+
+
+def children(node: Node) -> Iterator[Node]:
+    for value in vars(node).values():
+        if isinstance(value, Node):
+            yield value
+        elif type(value) is tuple:
+            yield from (item for item in value if isinstance(item, Node))
+
+
+def walk(*roots: Node) -> Iterator[Node]:
+    """Every node at or below the roots, in written order."""
+    pending = list(reversed(roots))
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(list(children(node))))
+
+
+def with_bodies(node: Node, change: Callable[[Body], Body]) -> Node:
+    """A statement with each body directly inside it changed."""
+    if isinstance(node, Body):
+        return change(node)
+    if isinstance(node, If):
+        otherwise = node.otherwise and change(node.otherwise)
+        return replace(node, bodies=tuple(map(change, node.bodies)), otherwise=otherwise)
+    return replace(node, body=change(node.body)) if isinstance(node, While | From | Initial | ForNetcons) else node

@@ -1,0 +1,1 @@
+"""The .mod sources of the built-in catalogues, a folder each."""

@@ -1,0 +1,1 @@
+"""The native time loop and the memory that it works on."""

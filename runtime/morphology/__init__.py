@@ -1,0 +1,1 @@
+"""The shape of a cell, and places on it."""

@@ -1,0 +1,1 @@
+"""Recipes, connections and the simulation that runs them."""
