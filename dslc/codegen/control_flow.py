@@ -128,8 +128,7 @@ class Code:
         raws = [self.integer(argument).raw for argument in arguments]
         signature = ir.FunctionType(returns, [raw.type for raw in raws])
         if isinstance(callee, Value):
-            function = self.builder.inttoptr(callee.raw, POINTER)
-            function.function_type = signature
+            function = self.builder.inttoptr(callee.raw, signature.as_pointer())
         else:
             function = self.unit.module.globals.get(callee) or ir.Function(self.unit.module, signature, callee)
         return Value(self.builder, self.builder.call(function, raws))

@@ -20,14 +20,22 @@ def _element(kind: Any) -> Any:
     return kind.element if isinstance(kind, ir.VectorType) else kind
 
 
+def _spelled(kind: Any, text: str) -> Any:
+    """A constant in LLVM's own notation. llvmlite would repeat the text for each lane of a vector."""
+    constant = ir.FormattedConstant(I64, text)
+    constant.type = kind
+    return constant
+
+
 def literal(kind: Any, number: float) -> Any:
     element = _element(kind)
     text = f"0x{struct.pack('>d', number).hex()}" if element is F64 else str(int(number))
-    return ir.FormattedConstant(kind, text if element is kind else f"splat ({element} {text})")
+    return _spelled(kind, text if element is kind else f"splat ({element} {text})")
 
 
-def _indices(numbers: Sequence[int]) -> Any:
-    return ir.FormattedConstant(ir.VectorType(I32, len(numbers)), f"<{', '.join(f'i32 {k}' for k in numbers)}>")
+@cache
+def _indices(*numbers: int) -> Any:
+    return ir.Constant(ir.VectorType(I32, len(numbers)), list(numbers))
 
 
 class Value:
@@ -57,7 +65,7 @@ class Value:
         if self.width >= width:
             return self
         kind = lanes(self.raw.type, width)
-        first = self.builder.insert_element(ir.FormattedConstant(kind, "poison"), self.raw, literal(I32, 0))
+        first = self.builder.insert_element(_spelled(kind, "poison"), self.raw, literal(I32, 0))
         return self._new(first).shuffle([0] * width)
 
     def _pair(self, other: "Operand") -> tuple[Any, Any]:
@@ -198,7 +206,7 @@ class Value:
 
     def shuffle(self, indices: Sequence[int], other: "Value | None" = None) -> "Value":
         """Lanes picked from this vector and, numbered after them, the other's."""
-        return self._new(self.builder.shuffle_vector(self.raw, (self if other is None else other).raw, _indices(indices)))
+        return self._new(self.builder.shuffle_vector(self.raw, (self if other is None else other).raw, _indices(*indices)))
 
 
 Operand = Value | float
@@ -209,7 +217,7 @@ def packed(scalars: Sequence[Value]) -> Value:
     first = scalars[0]
     if len(scalars) == 1:
         return first
-    raw = ir.FormattedConstant(lanes(first.raw.type, len(scalars)), "poison")
+    raw = _spelled(lanes(first.raw.type, len(scalars)), "poison")
     for k, scalar in enumerate(scalars):
         raw = first.builder.insert_element(raw, scalar.raw, literal(I32, k))
     return Value(first.builder, raw)
