@@ -150,7 +150,9 @@ class Unit:
         return name in self.module.globals
 
     @contextmanager
-    def function(self, name: str, parameters: Sequence[Any], returns: Any = _VOID, *, export: bool = True) -> Iterator[Code]:
+    def function(
+        self, name: str, parameters: Sequence[Any], returns: Any = _VOID, *, export: bool = True
+    ) -> Iterator[Code]:
         function = ir.Function(self.module, ir.FunctionType(returns, parameters), name)
         function.attributes.add("nounwind")
         if export:

@@ -104,7 +104,9 @@ def _read_table(row: _Row) -> None:
     entries = [code.variable(code.number(float("nan"), width)) for _ in range(count)]
     first_rows = block.fields.table_rows.load(row.first, width)
     with code.when((first_rows >= 0).any() & block.context.dt.equals(block.fields.table_dt), likely=True):
-        for entry, value in zip(entries, look_up(code, block.fields.tables, first_rows, row.read(inputs[0]), count), strict=True):
+        for entry, value in zip(
+            entries, look_up(code, block.fields.tables, first_rows, row.read(inputs[0]), count), strict=True
+        ):
             entry.value = value
     found = entries[0].value.equals(entries[0].value)
     with code.when((row.live & ~found).any(), likely=False):

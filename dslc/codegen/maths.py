@@ -17,7 +17,9 @@ Pair = tuple[Value, Value]
 _ROUNDER = 1.5 * 2**52
 # Constants as sums. The leading parts are short, so that their whole multiples are exact.
 _LN2 = [float.fromhex(part) for part in ("0x1.62e42ffp-1", "-0x1.718432a1b0e26p-35")]
-_HALF_PI = [float.fromhex(x) for x in ("0x1.921fb544p0", "0x1.0b4611a6p-34", "0x1.3198a2ep-69", "0x1.b839a252049c1p-104")]
+_HALF_PI = [
+    float.fromhex(x) for x in ("0x1.921fb544p0", "0x1.0b4611a6p-34", "0x1.3198a2ep-69", "0x1.b839a252049c1p-104")
+]
 _LOG10_E = [float.fromhex(part) for part in ("0x1.bcb7b1526e50ep-2", "0x1.95355baaafad3p-57")]
 _TWO_THIRDS = [2 / 3, float.fromhex("0x1.5555555555555p-55")]
 _LARGEST_REDUCED_ANGLE = 1e5

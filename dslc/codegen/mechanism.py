@@ -27,10 +27,14 @@ def _origins(program: Program, refs: list[Ref]) -> list[Ref]:
     return refs
 
 
-def emit_mechanism(description: Description, program: Program, target: Target, width: int, extra: Iterable[str] = ()) -> tuple[Interface, str]:
+def emit_mechanism(
+    description: Description, program: Program, target: Target, width: int, extra: Iterable[str] = ()
+) -> tuple[Interface, str]:
     """The block's layout and LLVM's text. `extra` are fields that the engine wants, whether or not the code does."""
     kernels = program.kernels
-    inputs = [VOLTAGE.value, *(ref for ref in variables(program.table) if ref != VOLTAGE.value)] if program.table else []
+    inputs = (
+        [VOLTAGE.value, *(ref for ref in variables(program.table) if ref != VOLTAGE.value)] if program.table else []
+    )
     reads = [*(ref for kernel in kernels.values() for ref in kernel.reads), *inputs]
     stores = [ref for kernel in kernels.values() for ref in (*kernel.stores, *kernel.sums)]
     refs = [*map(instance, (*description.states, *description.parameters, *extra)), *reads, *stores]

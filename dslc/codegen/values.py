@@ -163,7 +163,9 @@ class Value:
         """One of LLVM's functions whose arguments and result all have this value's type."""
         kind, module = self.raw.type, self.builder.module
         full = f"llvm.{name}.{'' if self.width == 1 else f'v{self.width}'}f64"
-        function = module.globals.get(full) or ir.Function(module, ir.FunctionType(kind, [kind] * (1 + len(others))), full)
+        function = module.globals.get(full) or ir.Function(
+            module, ir.FunctionType(kind, [kind] * (1 + len(others))), full
+        )
         return self._new(self.builder.call(function, [self.raw, *(self.like(other).raw for other in others)]))
 
     def to(self, element: Any) -> "Value":
@@ -206,7 +208,9 @@ class Value:
 
     def shuffle(self, indices: Sequence[int], other: "Value | None" = None) -> "Value":
         """Lanes picked from this vector and, numbered after them, the other's."""
-        return self._new(self.builder.shuffle_vector(self.raw, (self if other is None else other).raw, _indices(*indices)))
+        return self._new(
+            self.builder.shuffle_vector(self.raw, (self if other is None else other).raw, _indices(*indices))
+        )
 
 
 Operand = Value | float

@@ -90,7 +90,10 @@ def _adds_up(live: Mapping[str, Kernel], states: list[Ref]) -> bool:
         values = [*changes.values(), *kernel.sums.values()]
         if name == "receive":
             # Each must be `state + (something that no state affects)`.
-            steps = [value.args[1] if value.op in ("add", "sub") and value.args[0] is var(ref) else var(ref) for ref, value in changes.items()]
+            steps = [
+                value.args[1] if value.op in ("add", "sub") and value.args[0] is var(ref) else var(ref)
+                for ref, value in changes.items()
+            ]
             if not set(states).isdisjoint(variables(steps)):
                 return False
         elif not is_affine(values, symbols) or any(rest is not ZERO for rest in at_zero(values, symbols)):

@@ -66,7 +66,9 @@ def _reaction(run: Execution, node: tree.Reaction) -> None:
             if _is_state(run.lookup(species.name)):
                 state = fixed_place(run, species.name)
                 changes[state] = changes.get(state, 0) + sign * species.count
-    _flow(run, changes, _mass_action(run, node.forward, node.reactants), _mass_action(run, node.backward, node.products))
+    _flow(
+        run, changes, _mass_action(run, node.forward, node.reactants), _mass_action(run, node.backward, node.products)
+    )
 
 
 def _flux(run: Execution, node: tree.Flux) -> None:

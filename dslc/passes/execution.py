@@ -76,7 +76,9 @@ class Execution:
     def spend(self, operations: int, span: Span) -> None:
         self._operations += operations
         if self._operations > MAX_OPERATIONS:
-            message = f"with its calls inlined and its loops unrolled, this block has over {MAX_OPERATIONS:,} operations"
+            message = (
+                f"with its calls inlined and its loops unrolled, this block has over {MAX_OPERATIONS:,} operations"
+            )
             raise ModelError(message, span, "use smaller arrays, or fewer nested calls")
 
     def visit(self, node: tree.Node) -> Expr:

@@ -30,7 +30,11 @@ def functions_of(roots: Iterable[Expr], allowed: Steady) -> set[Expr]:
     """The nodes that are plain arithmetic on constants and the allowed variables."""
     found: set[Expr] = set()
     for current in postorder(roots):
-        if allowed(current.value) if current.op == "var" else current.op not in _IMPURE and found.issuperset(current.args):
+        if (
+            allowed(current.value)
+            if current.op == "var"
+            else current.op not in _IMPURE and found.issuperset(current.args)
+        ):
             found.add(current)
     return found
 

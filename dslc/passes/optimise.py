@@ -1,7 +1,6 @@
 """The order of the passes between a mechanism's kernels and the program that is compiled."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 from ranvier.dslc.ir.control import Site, effect
 from ranvier.dslc.ir.expr import Expr, Ref, const
@@ -9,6 +8,7 @@ from ranvier.dslc.ir.functions import not_finite
 from ranvier.dslc.ir.graph import rewrite
 from ranvier.dslc.ir.kernel import Kernel, Program, instance, membrane
 from ranvier.dslc.ir.mechanism import Description
+from ranvier.dslc.options import Options
 from ranvier.dslc.passes.hoist import hoist, steady_variables
 from ranvier.dslc.passes.prune import prune
 from ranvier.dslc.passes.relax import fuse_multiply_adds, multiply_by_reciprocals
@@ -16,15 +16,6 @@ from ranvier.dslc.passes.solvers.explicit import PADE
 from ranvier.dslc.passes.tabulate import tabulate
 
 _ONCE = ("initial", "connect")
-
-
-class Options(NamedTuple):
-    """`observed` are the assigned variables that are probed or pointed at; `driven`, those written by a POINTER."""
-
-    pade: bool = False
-    tables: bool = True
-    observed: tuple[str, ...] = ()
-    driven: tuple[str, ...] = ()
 
 
 def always_kept(description: Description, kernels: Mapping[str, Kernel]) -> list[Ref]:
@@ -73,7 +64,9 @@ def optimise(description: Description, kernels: Mapping[str, Kernel], options: O
 
 def _checked(description: Description, kernel: Kernel) -> Kernel:
     """The kernel, stopping the run at once if it makes a state, a concentration or a current NaN or infinite."""
-    stores = [value for ref, value in kernel.stores.items() if ref.space == "membrane" or ref.name in description.states]
+    stores = [
+        value for ref, value in kernel.stores.items() if ref.space == "membrane" or ref.name in description.states
+    ]
     sums = [kernel.sums[ref] for ref in map(membrane, ("current", "conductance")) if ref in kernel.sums]
     watched = [value for value in dict.fromkeys([*stores, *sums]) if value.op != "var"]
     check = effect(Site("not_finite", "current" if sums else ""), not_finite(*watched))

@@ -17,7 +17,11 @@ _CONDITIONAL = re.compile(r"\s*#\s*(ifdef|ifndef|if|else|endif)\b\s*(.*?)\s*$")
 _MACROS = {"0": False, "1": True, "NRNBBCORE": False, "CORENEURON_BUILD": False, "NRN_VERSION_GTEQ_8_2_0": True}
 _NUMBER = r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _NULL = re.compile(r"(!?)(?:_p_\w+|ifarg\(\d+\)|usingR123|_nt!=nrn_threads|_ran_compat==\d)")
-_DRAWS = {"nrnran123_dblpick": "random_uniform", "nrnran123_negexp": "random_negexp", "nrnran123_normal": "random_normal"}
+_DRAWS = {
+    "nrnran123_dblpick": "random_uniform",
+    "nrnran123_negexp": "random_negexp",
+    "nrnran123_normal": "random_normal",
+}
 _HARMLESS = re.compile(r"|extern.*|(?:f?printf|fflush|nrnran123_setseq)\((?:\"(?:[^\"\\]|\\.)*\"|[^=+\-]|-(?!-))*\)")
 _VECSTIM = re.compile(
     r"\{?(?:(?:void|double|int|IvocVect)[\w*,]+;)*(?P<i>\w+)=\(int\)(?P<index>\w+);if\((?P=i)>=0\)\{(?P<v>\w+)=[^;]+;"

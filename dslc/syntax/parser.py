@@ -10,6 +10,7 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
 from ranvier.dslc.syntax import tree
 from ranvier.dslc.syntax.build import Builder, current_source
+from ranvier.dslc.syntax.comments import without_comments
 
 MAX_NESTING = 100
 MAX_INCLUDE_DEPTH = 16
@@ -17,12 +18,6 @@ MAX_INCLUDES = 256
 
 Includer = Callable[[tree.Include], Source]
 
-_COMMENT = re.compile(
-    r"""(?P<kept> "(?:[^"\\\n]|\\.)*" | \bVERBATIM\b [\s\S]*? ENDVERBATIM )
-      | \bCOMMENT\b [\s\S]*? ENDCOMMENT | \bTITLE\b .* | \bREPRESENTS [ \t]+ \S+ | [:?] .*
-      | \b(?P<open> COMMENT | VERBATIM )\b""",
-    re.VERBOSE,
-)
 _TERMINALS = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -66,7 +61,7 @@ def parse(source: Source, include: Includer | None = None) -> list[tree.Node]:
 
 
 def _parse_one(source: Source) -> list[tree.Node]:
-    code = _without_comments(source)
+    code = without_comments(source)
     token = current_source.set(source)
     try:
         nodes: list[tree.Node] = _parser().parse(code)  # type: ignore[assignment]
@@ -76,17 +71,6 @@ def _parse_one(source: Source) -> list[tree.Node]:
         current_source.reset(token)
     _check_nesting(nodes)
     return nodes
-
-
-def _without_comments(source: Source) -> str:
-    """The text with spaces for its comments, so that every position stays where it is."""
-
-    def blank(match: re.Match[str]) -> str:
-        if word := match["open"]:
-            raise ModelError(f"this {word} never ends", Span(source, *match.span()), f"close it with END{word}")
-        return match["kept"] or " " * len(match[0])
-
-    return _COMMENT.sub(blank, source.text)
 
 
 def _check_nesting(nodes: list[tree.Node]) -> None:

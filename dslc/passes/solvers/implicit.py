@@ -89,7 +89,10 @@ def steady_state(run: Execution, block: tree.Routine) -> None:
         def matrix_at(count: Expr) -> Matrix:
             inertia = 1 / minimum(_FIRST_STEP * call("pow", _GROWTH, count), _LAST_STEP)
             return [
-                [entry + (inertia * system.volumes[i] if i == j and i not in laws else ZERO) for j, entry in enumerate(row)]
+                [
+                    entry + (inertia * system.volumes[i] if i == j and i not in laws else ZERO)
+                    for j, entry in enumerate(row)
+                ]
                 for i, row in enumerate(slopes)
             ]
 

@@ -1,0 +1,1 @@
+"""Reaction networks, deterministic and stochastic."""

@@ -1,0 +1,192 @@
+"""All the instances of one mechanism in a group, as its kernels want them."""
+
+import hashlib
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ranvier.dslc.abi import TABLE_ROWS
+from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.options import Options
+from ranvier.dslc.records import address
+from ranvier.runtime.engine import rate_tables
+from ranvier.runtime.engine.arena import Arena, joined
+from ranvier.runtime.engine.layout import instance_rows
+from ranvier.runtime.engine.model import Floats, Indices, Instances, Settings
+from ranvier.runtime.engine.records import RECEIVER
+
+_SUMS = ("current", "conductance", "electrode")
+
+
+def is_sum(array: str) -> bool:
+    """Whether an array of the membrane is one that mechanisms add to."""
+    return array.rpartition(".")[2] in _SUMS and not array.startswith("clamp.")
+
+
+class Block:
+    """`parts` are by gid, and `firsts` gives each cell's first control volume. Instances are numbered part after part."""
+
+    def __init__(
+        self, parts: Mapping[int, Instances], firsts: Mapping[int, int], options: Options, arena: Arena
+    ) -> None:
+        first = next(iter(parts.values()))
+        self.name, self.entry, self.role = first.name, first.entry, first.role
+        self.description = self.entry.description
+        self.compiled = self.entry.definition.compiled(options, arena.width)
+        self.interface, self.parts, self._arena = self.compiled.interface, parts, arena
+        self._counts = [len(part.volumes) for part in parts.values()]
+        self.starts = dict(zip(parts, (np.cumsum(self._counts) - self._counts).tolist(), strict=True))
+        self.gids = np.repeat(list(parts), self._counts)
+        self.volumes = np.concatenate([part.volumes for part in parts.values()])
+        self.slots = arena.layout.slots[self.volumes + np.repeat([firsts[gid] for gid in parts], self._counts)]
+        self.arrays = [self.entry.renamed(name) for name in self.interface.arrays]
+        self.reads, self.stores = self._shared(self.interface.reads), self._shared(self.interface.stores)
+        apart = any(not is_sum(name) or name in self.reads for name in self.stores)
+        self.rows = instance_rows(self.slots, arena.width, self.description.kind not in ("density", "voltage"), apart)
+        self._fields = {name: k for k, name in enumerate(self.interface.fields)}
+        self._data = arena.reserve(len(self.rows.bases) * len(self._fields) * arena.width)
+        self._globals = arena.reserve(len(self.interface.globals))
+        arena.reserve_arrays(self.arrays)
+        self.keep: list[Any] = []
+
+    def _shared(self, variables: list[str]) -> set[str]:
+        return {
+            self.entry.renamed(name.removeprefix("membrane:")) for name in variables if name.startswith("membrane:")
+        }
+
+    def has(self, name: str) -> bool:
+        return name in self._fields or name in self.interface.globals
+
+    def indices(self, name: str, instances: Indices | slice = slice(None)) -> Indices:
+        """Where in the arena a field, or a global, of some instances is."""
+        lanes, width = self.rows.lanes[instances], self._arena.width
+        if name not in self._fields:
+            return np.full(len(lanes), self._globals + self.interface.globals.index(name))
+        return self._data + (lanes // width * len(self._fields) + self._fields[name]) * width + lanes % width
+
+    def store(self, name: str, values: Floats | Indices | float, instances: Indices | slice = slice(None)) -> None:
+        """Nothing happens if the code has no use for the field."""
+        if name in self._fields:
+            self._arena.values[self.indices(name, instances)] = values
+
+    def by_lane(self, values: Indices, unused: int) -> Indices:
+        found = np.full(len(self.rows.bases) * self._arena.width, unused)
+        found[self.rows.lanes] = values
+        return found
+
+    def instance_in(self, lane: int) -> int:
+        return int(np.flatnonzero(self.rows.lanes == lane)[0])
+
+    def function(self, kernel: str) -> int:
+        """The address of a kernel, or 0."""
+        return self.compiled.library[kernel] if kernel in self.interface.kernels else 0
+
+    def fill(self, index: int, settings: Settings, peers: Indices) -> None:
+        """Once the arena has its membrane: give the instances their values, and make the record."""
+        self._fill_fields()
+        self._fill_globals(settings)
+        parts, spare = self.parts.values(), self._arena.layout.size
+        sources = np.full(len(self.slots), -1)
+        if self.description.emits_spikes:
+            numbers = np.concatenate([np.full(len(p.volumes), -1) if p.sources is None else p.sources for p in parts])
+            sources = np.where(numbers < 0, -1, self.gids << 32 | numbers)
+        self._addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
+        self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
+        self._table_inputs: Floats | None = None
+        self.record = RECEIVER.new(
+            self.keep,
+            rows=len(self.rows.bases),
+            data=self._arena.base + 8 * self._data,
+            globals=self._arena.base + 8 * self._globals,
+            bases=self.rows.bases,
+            masks=self.rows.masks,
+            volumes=self.by_lane(self.slots, spare),
+            peers=self.by_lane(peers, spare) if len(peers) else 0,
+            arrays=self._addresses,
+            table_rows=self._table_rows,
+            index=index,
+            receive=self.function("receive"),
+            post_event=self.function("post_event"),
+            sources=self.by_lane(sources, -1) if self.description.emits_spikes else 0,
+            prompt=int(self.description.kind == "artificial"),
+        )
+
+    def _fill_fields(self) -> None:
+        parts = self.parts.values()
+        defaults: dict[str, float] = {name: field.default for name, field in self.description.parameters.items()}
+        defaults |= {"%weight": 1.0} | {name: field.default for name, field in self.description.globals.items()}
+        for name in self._fields:
+            if name in defaults:
+                self.store(name, joined([part.values.get(name, defaults[name]) for part in parts], self._counts))
+            elif name.startswith("%share."):
+                shared = self._arena[self.entry.renamed(name.removeprefix("%share."))][self.slots]
+                given = joined([part.values.get(self.entry.renamed(name), np.nan) for part in parts], self._counts)
+                self.store(name, np.where(np.isnan(given), shared, given))
+        self.store("%cell", self.gids)
+        self.store("%stream", np.arange(len(self.gids)) - np.repeat(list(self.starts.values()), self._counts))
+
+    def _fill_globals(self, settings: Settings) -> None:
+        for k, name in enumerate(self.interface.globals):
+            value = self.description.globals[name].default if name in self.description.globals else 0.0
+            if name == "%key":
+                value = int.from_bytes(hashlib.sha256(f"{settings.seed} {self.name}".encode()).digest()[:8]) >> 12
+            elif name.endswith(".valence"):
+                if (ion := self.entry.renamed(name).removesuffix(".valence")) not in settings.valences:
+                    raise ModelError(
+                        f"`{self.name}` needs the valence of the ion `{ion}`", hint="give it with `set_ion`"
+                    )
+                value = settings.valences[ion]
+            self._arena.values[self._globals + k] = value
+
+    def changing(self) -> list[str]:
+        """The fields that the kernels write."""
+        return [name.removeprefix("instance:") for name in self.interface.stores if name.startswith("instance:")]
+
+    def add_only_to(self, wanted: Collection[str]) -> None:
+        """Spare the kernels the sums that nothing reads."""
+        for k, name in enumerate(self.arrays):
+            self._addresses[k] = self._arena.address(name) if name in wanted or not is_sum(name) else 0
+
+    def _column(self, variable: str, dt: float) -> Floats:
+        space, _, name = variable.partition(":")
+        if space == "clock":
+            return np.full(len(self.slots), dt)
+        if space == "membrane":
+            return self._arena[self.entry.renamed(name)][self.slots]
+        return self._arena.values[self.indices(name)]
+
+    def _deserve_tables(self, choices: Indices) -> Any:
+        """Whether an instance uses a table follows from its own cell alone, or results would depend on the grouping."""
+        cells = np.repeat(np.arange(len(self._counts)), self._counts)
+        _, pair, sharing = np.unique(cells * len(choices) + choices, return_inverse=True, return_counts=True)
+        usual = sharing[pair] == np.repeat(self._counts, self._counts)
+        fields = self.description.parameters | self.description.globals
+        for variable in self.interface.table_origins:
+            space, _, name = variable.partition(":")
+            if space in ("instance", "global") and name in fields:
+                usual &= self._column(variable, 0) == fields[name].default
+            elif space != "global" and name not in ("dt", "celsius"):
+                usual[:] = False
+        return usual | (sharing[pair] >= rate_tables.ENOUGH_INSTANCES)
+
+    def refresh_tables(self, dt: float) -> None:
+        """Call this after `prepare` has run for that step."""
+        if not self.interface.table_entries:
+            return
+        columns: Sequence[Floats] = [self._column(name, dt) for name in self.interface.table_inputs[1:]]
+        inputs = np.array(columns).reshape(len(columns), len(self.slots)).T
+        self.record.table_dt = dt
+        if self._table_inputs is not None and np.array_equal(inputs, self._table_inputs):
+            return
+        distinct, choices = inputs[:1], np.zeros(len(inputs), np.int64)
+        if (inputs != inputs[0]).any():
+            distinct, choices = np.unique(inputs, axis=0, return_inverse=True)
+        deserving = self._deserve_tables(choices.ravel())
+        used, numbers = np.unique(choices.ravel()[deserving], return_inverse=True)
+        self._table_rows[:] = -1
+        self._table_rows[self.rows.lanes[deserving]] = numbers * TABLE_ROWS
+        if len(used):
+            self._tables = rate_tables.tables(self.compiled, [tuple(row) for row in distinct[used].tolist()])
+            self.record.tables = address(self._tables)
+        self._table_inputs = inputs

@@ -1,0 +1,283 @@
+"""Cells that are stepped together, by one thread, in one native loop."""
+
+import math
+import weakref
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ranvier.dslc.records import address, ffi
+from ranvier.runtime.engine import faults, native
+from ranvier.runtime.engine.block import is_sum
+from ranvier.runtime.engine.connections import NO_CONNECTIONS, Connections, Routes
+from ranvier.runtime.engine.contents import Contents
+from ranvier.runtime.engine.equations import Equations, Phase
+from ranvier.runtime.engine.model import Cell, Floats, Indices, Settings
+from ranvier.runtime.engine.phases import Stages, kernels
+from ranvier.runtime.engine.records import BUFFER, ENGINE, EVENT, LISTENERS, PHASE, SPIKE
+from ranvier.runtime.engine.signals import Sampler, waveform_record
+
+# The `slack` of `records.ENGINE`, in steps.
+SLACK = 1e-7
+
+NO_SPIKES = np.empty(0, SPIKE.dtype)
+
+
+class Snapshot(NamedTuple):
+    """All that changes as a group runs. It fits only the group that it was taken from."""
+
+    arena: Floats
+    arguments: Floats
+    events: Any
+    steps: float
+    sent: int
+
+
+def _contents_of(buffer: Any, kind: np.dtype[Any]) -> Any:
+    return np.frombuffer(ffi().buffer(ffi().cast("char *", buffer.data), buffer.count * kind.itemsize), kind).copy()
+
+
+def _release(function: Any, buffers: list[Any]) -> None:
+    for buffer in buffers:
+        function(address(buffer))
+
+
+class Group:
+    """`cells` are by gid. Call `initialise` before the first `advance`; it also takes the group back to the start."""
+
+    def __init__(self, cells: Mapping[int, Cell], settings: Settings) -> None:
+        self.contents = Contents(cells, settings)
+        self._equations = Equations(self.contents)
+        self.contents.fill()
+        self.values = self.contents.arena.values
+        self._library = native.library(self.contents.width)
+        self._advance = native.callable_at(self._library["advance"], 1)
+        self._run_once = native.callable_at(self._library["run_once"], 3)
+        self._keep: list[Any] = []
+        buffers = {name: BUFFER.new(self._keep) for name in ("queue", "waiting", "spikes", "printed")}
+        self._queue, _, self._spikes, self._printed = buffers.values()
+        weakref.finalize(
+            self, _release, native.callable_at(self._library["release"], 1), list(buffers.values())
+        ).atexit = False
+        blocks = [address(block.record) for block in self.contents.blocks]
+        self._engine = ENGINE.new(
+            self._keep, arena=self.contents.arena.base, notify=self._library["notify"], blocks=blocks, **buffers
+        )
+        self._address = address(self._engine)
+        self._stages, self._solve = Stages(self.contents.blocks), self._equations.build()
+        self._prepare = self._table(kernels(self.contents.blocks, "prepare"))
+        self._samplers: list[Sampler] = []
+        self._ticks: Counter[tuple[str, str]] = Counter()
+        self._step: tuple[list[Phase], Any] = [], self._table([])
+        self._prepared_for = self._tabled_for = math.nan
+        self._remember_start()
+        self.routes = Routes(self.contents, NO_CONNECTIONS)
+        self.routes.install(self._engine)
+        self._set_inputs(NO_SPIKES)
+        self._initialised = False
+        self.waveforms_changed()
+
+    def _remember_start(self) -> None:
+        """Of all that the kernels and the solver write, keep what does not start at 0."""
+        arena, blocks = self.contents.arena, self.contents.blocks
+        arrays = {"v", *(name for name in arena.starts if name.endswith(".diffusive"))}.union(
+            *(b.stores for b in blocks)
+        )
+        arrays |= {name for owner, name in self.contents.pointed_at if not owner}
+        places = [arena.starts[name] + self.contents.layout.slots for name in sorted(arrays) if not is_sum(name)]
+        for block in blocks:
+            pointed_at = {name for owner, name in self.contents.pointed_at if owner == block.name}
+            given = (name for name in {*block.changing(), *pointed_at} if self.values[block.indices(name)].any())
+            places += [block.indices(name) for name in given]
+        self._start_places = np.unique(np.concatenate(places))
+        self._start_values = self.values[self._start_places]
+
+    def _table(self, phases: Sequence[Phase]) -> Any:
+        rows = [
+            (self._library[function] if isinstance(function, str) else function, record and address(record), 0)
+            for function, record, _, _ in phases
+        ]
+        return np.array(rows, PHASE.dtype)
+
+    def _run(self, table: Any) -> None:
+        if len(table):
+            self._run_once(self._address, address(table), len(table))
+
+    def _arrange_step(self) -> None:
+        contents, keep = self.contents, []
+        read = {"current", "conductance"}.union(*(block.reads for block in contents.blocks))
+        read |= {name for owner, name in contents.pointed_at.union(*(s.variables for s in self._samplers)) if not owner}
+        for block in contents.blocks:
+            block.add_only_to(read)
+        sums = [name for name in contents.arena.starts if is_sum(name) and name in read - {"current", "conductance"}]
+        listen = []
+        for block in (block for block in contents.blocks if block.function("post_event")):
+            order = np.argsort(block.gids, kind="stable")
+            record = LISTENERS.new(
+                keep, block=block.record, count=len(order), gids=block.gids[order], lanes=block.rows.lanes[order]
+            )
+            listen.append(Phase("post_spikes", record, block.name, "post_event"))
+        phases = self._stages.step(
+            clear=[Phase("clear", self._equations.span(name), "", "ion currents") for name in sums],
+            drive=[Phase("drive", self._waveforms, "", "stimuli")] if self._waveforms else [],
+            sample=[Phase("sample", sampler.record, "", "samples") for sampler in self._samplers],
+            solve=self._solve,
+            listen=listen,
+        )
+        if (limit := contents.settings.voltage_limit) is not None:
+            phases.append(Phase("limit", self._equations.span("v", scale=limit), "", "cable equation"))
+        self._ticks = self.ticks()
+        self._step, self._step_keep = (phases, self._table(phases)), keep
+        self._engine.phases, self._engine.phase_count = address(self._step[1]), len(phases)
+
+    def waveforms_changed(self) -> None:
+        """Take the cells' waveforms anew. Their targets must be variables that the group already has."""
+        self._waveform_keep: list[Any] = []
+        for name in {"injected", "stimulus", "clamp.command", "clamp.conductance"} & self.contents.arena.starts.keys():
+            self.contents.arena[name][:] = 0
+        self._waveforms = waveform_record(self.contents, self._waveform_keep)
+        self._arrange_step()
+
+    def set_samplers(self, samplers: Sequence[Sampler]) -> None:
+        self._samplers = list(samplers)
+        self._arrange_step()
+
+    def connect(self, connections: Connections) -> None:
+        """Replace the connections. Events that are under way still arrive."""
+        events, old, self.routes = self.events(), self.routes, Routes(self.contents, connections)
+        self.routes.adopt(events, old)
+        self.routes.install(self._engine)
+        self.set_events(events)
+        if self._initialised:
+            self._start_connections()
+
+    def _start_connections(self) -> None:
+        targets, offsets = self.routes.routed["targets"], self.routes.routed["offsets"]
+        for index, block in enumerate(self.contents.blocks):
+            if block.function("connect"):
+                start, own = native.callable_at(block.function("connect"), 3), targets >> 32 == index
+                for offset, target in sorted(zip(offsets[own].tolist(), targets[own].tolist(), strict=True)):
+                    self._engine.event_connection = offset
+                    start(address(block.record), self._address, target - (index << 32))
+        self._engine.event_connection = 0
+
+    def events(self) -> Any:
+        """The EVENTs that are under way, in no order."""
+        return _contents_of(self._queue, EVENT.dtype)
+
+    def set_events(self, events: Any) -> None:
+        self._queue.count = 0
+        push, events = native.callable_at(self._library["push"], 2), np.ascontiguousarray(events)
+        for place in range(address(events), address(events) + events.nbytes, EVENT.size):
+            push(self._address, place)
+
+    def _set_inputs(self, spikes: Any) -> None:
+        self._inputs = np.concatenate([spikes, np.zeros(1, SPIKE.dtype)])
+        self._engine.inputs, self._engine.input_cursor, self._engine.input_count = address(self._inputs), 0, len(spikes)
+
+    def add_inputs(self, spikes: Any) -> None:
+        """SPIKEs of event generators, by time, and none before those that were added earlier."""
+        self._set_inputs(np.concatenate([self._inputs[self._engine.input_cursor : -1], spikes]))
+
+    def forget_inputs(self) -> None:
+        self._set_inputs(NO_SPIKES)
+
+    def initialise(self, dt: float) -> None:
+        engine, arena = self._engine, self.contents.arena
+        for block in self.contents.blocks:
+            for name in {*block.changing(), *block.description.states}:
+                block.store(name, 0.0)
+        for name in arena.starts:
+            if is_sum(name) or name == "clamp.current":
+                arena[name][:] = 0
+        self.values[self._start_places] = self._start_values
+        self.routes.reset()
+        self._queue.count = self._spikes.count = engine.sent = engine.fault = 0
+        engine.t = engine.t_end = engine.step = engine.slack = engine.event_t = engine.event_connection = 0
+        engine.dt = dt
+        self._run(self._table(self._stages.start(self.contents.settings.pade)))
+        self._start_connections()
+        engine.t_end = 1e-300  # so that the events of time 0, and no others, are due
+        self._run(self._table(self._stages.first_currents()))
+        arena["current"][:] = arena["conductance"][:] = 0
+        self._initialised = True
+        self.values_changed()
+        self._report()
+
+    def write(self, indices: Indices, values: Floats | float, lasting: bool) -> None:
+        """Change some numbers between runs. `lasting` ones are also what `initialise` starts from."""
+        self.values[indices] = values
+        if lasting and len(self._start_places):
+            found = np.searchsorted(self._start_places, indices).clip(max=len(self._start_places) - 1)
+            remembered = found[self._start_places[found] == indices]
+            self._start_values[remembered] = self.values[self._start_places[remembered]]
+        self.values_changed()
+
+    def values_changed(self) -> None:
+        """Have all that is worked out once from parameters worked out again."""
+        self._prepared_for = self._tabled_for = math.nan
+        if self._waveforms:
+            self._waveforms.steady_until = -math.inf
+
+    def _get_ready(self, dt: float, usual_dt: float) -> None:
+        if self._tabled_for != usual_dt:
+            self._engine.dt = self._prepared_for = self._tabled_for = usual_dt
+            self._run(self._prepare)
+            self._equations.refresh()
+            for block in self.contents.blocks:
+                block.refresh_tables(usual_dt)
+        if self._prepared_for != dt:
+            self._engine.dt = self._prepared_for = dt
+            self._run(self._prepare)
+        self._engine.slack = 0.0 if self.contents.settings.pade else SLACK * usual_dt
+
+    def advance(self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any) -> Any:
+        """Take in the network's SPIKEs, step from `origin + first * dt` to `origin + stop * dt`, and return its own.
+
+        `dt` is less than `usual_dt` in a step that is cut short.
+        """
+        engine = self._engine
+        if self._prepared_for != dt or self._tabled_for != usual_dt:
+            self._get_ready(dt, usual_dt)
+        engine.origin, engine.position, engine.stop = origin, first, stop
+        if len(spikes):
+            engine.incoming, engine.incoming_count = address(spikes), len(spikes)
+        self._advance(self._address)
+        if engine.fault or self._printed.count:
+            self._report()
+        if not self._spikes.count:
+            return NO_SPIKES
+        emitted, self._spikes.count = _contents_of(self._spikes, SPIKE.dtype), 0
+        return emitted
+
+    def _report(self) -> None:
+        printed, self._printed.count = _contents_of(self._printed, np.dtype(float)), 0
+        faults.write_printed(self.contents, printed)
+        if self._engine.fault:
+            raise faults.explain(self.contents, self._engine, self._equations.solved_for)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(
+            self.values.copy(), self.routes.arguments.copy(), self.events(), self._engine.step, self._engine.sent
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.values[:], self.routes.arguments = snapshot.arena, snapshot.arguments.copy()
+        self.routes.install(self._engine)
+        self.set_events(snapshot.events)
+        self._engine.step, self._engine.sent = snapshot.steps, snapshot.sent
+        self._engine.fault = self._spikes.count = 0
+        self._initialised = True
+        self.values_changed()
+
+    def profile(self, on: bool) -> None:
+        self._engine.profiling = int(on)
+
+    def ticks(self) -> Counter[tuple[str, str]]:
+        """The processor's clock ticks that were spent while profiling, by mechanism and task."""
+        total = self._ticks.copy()
+        for phase, ticks in zip(self._step[0], self._step[1]["ticks"].tolist(), strict=True):
+            total[phase.owner, phase.task] += ticks
+        return total

@@ -1,0 +1,76 @@
+"""The order in which things happen: at the start, and in each step."""
+
+from collections.abc import Iterable, Sequence
+
+from ranvier.dslc.ir.mechanism import CONCENTRATIONS
+from ranvier.runtime.engine.block import Block
+from ranvier.runtime.engine.equations import Phase
+
+
+def kernels(blocks: Iterable[Block], *names: str) -> list[Phase]:
+    """Block by block, those of the kernels that it has."""
+    return [
+        Phase(at, block.record, block.name, name) for block in blocks for name in names if (at := block.function(name))
+    ]
+
+
+def _writes_concentration(block: Block) -> bool:
+    return any(name.rpartition(".")[2] in CONCENTRATIONS for name in block.stores)
+
+
+class Stages:
+    """A group's blocks by the part that they play."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self.reversal = [block for block in blocks if block.role == "reversal"]
+        self.detectors = [block for block in blocks if block.role == "detector"]
+        self.voltage = [block for block in blocks if block.description.kind == "voltage"]
+        others = [block for block in blocks if block.role == "membrane" and block.description.kind != "voltage"]
+        # As in NEURON, the mechanisms that write a concentration come before those that may read it.
+        self.writers = [block for block in others if _writes_concentration(block)]
+        self.readers = [block for block in others if not _writes_concentration(block)]
+        self.membrane = self.writers + self.readers
+
+    def _reversal_potentials(self) -> list[Phase]:
+        return kernels(self.reversal, "currents", "states")
+
+    def start(self, as_arbor: bool) -> list[Phase]:
+        """Arbor's INITIAL blocks see the reversal potentials that were given, and NEURON's those that are computed."""
+        reversal = [] if as_arbor else self._reversal_potentials()
+        return [
+            *kernels(self.voltage + self.reversal, "initial", "prepare"),
+            *reversal,
+            *kernels(self.writers, "initial", "prepare"),
+            *kernels(self.reversal, "initial", "prepare"),
+            *reversal,
+            *kernels(self.readers + self.detectors, "initial", "prepare"),
+        ]
+
+    def first_currents(self) -> list[Phase]:
+        """NEURON ends its initialisation by delivering the events of time 0 and running each BREAKPOINT."""
+        from_neuron = [block for block in self.membrane if block.description.written_for == "neuron"]
+        return [Phase("deliver", 0, "", "events"), *kernels(from_neuron, "before_currents", "currents")]
+
+    def step(
+        self, clear: list[Phase], drive: list[Phase], sample: list[Phase], solve: list[Phase], listen: list[Phase]
+    ) -> list[Phase]:
+        receiving = any(block.function("receive") for block in self.membrane)
+        return [
+            *drive,
+            *self._reversal_potentials(),
+            *kernels(self.membrane, "watch"),
+            *[Phase("deliver", 0, "", "events")] * receiving,
+            *clear,
+            *kernels(self.membrane, "before_currents"),
+            *kernels(self.membrane, "currents"),
+            *kernels(self.membrane, "before_step"),
+            *sample,
+            *solve,
+            *kernels(self.membrane, "states"),
+            *kernels(self.membrane, "concentrations"),
+            *kernels(self.membrane, "after_states"),
+            *kernels(self.voltage, "currents", "states"),
+            *[Phase("before_detectors", 0, "", "events")] * bool(listen),
+            *kernels(self.detectors, "after_states"),
+            *listen,
+        ]

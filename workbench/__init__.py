@@ -1,0 +1,1 @@
+"""Named models, experiments and plots, on the same engine as recipes."""
