@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ranvier.catalogues.catalogue import catalogue, catalogue_of
-from ranvier.catalogues.definition import Definition
+from ranvier.catalogues.definition import MAX_MOD_BYTES, Definition
 from ranvier.catalogues.entry import Entry
 from ranvier.catalogues.files import replacing
 from ranvier.dslc.diagnostics import ModelError, Source
@@ -17,6 +17,8 @@ from ranvier.dslc.text import PathLike, decode
 FORMAT, VERSION, SUFFIX = "ranvier-catalogue", 1, ".rvc"
 MAX_EXPANDED_BYTES = 256 << 20
 
+# A byte of a code page can take three in UTF-8.
+_MAX_MEMBER_BYTES = 3 * MAX_MOD_BYTES
 _MANIFEST = "manifest.json"
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -28,15 +30,26 @@ _DAMAGE = (
     ValueError,
     RuntimeError,
     OSError,
+    OverflowError,
 )
+
+
+def file_for(name: str) -> Path:
+    """Where the catalogue of this name is written. The name may start with a folder."""
+    file = Path(f"{name}-catalogue{SUFFIX}")
+    if file.name.startswith("-"):
+        raise ModelError(f"`{name}` cannot be the name of a catalogue", hint="give a word, and then the folder")
+    if not file.parent.is_dir():
+        raise ModelError(f"there is no folder {file.parent} to write {file.name} in")
+    return file
 
 
 def save(path: PathLike, name: str, entries: Mapping[str, Entry]) -> None:
     """The same mechanisms always give the same bytes."""
     members: dict[str, str] = {}
     listed = {}
-    for mechanism, entry in entries.items():
-        definition = entry.definition
+    for mechanism in sorted(entries):
+        definition = entries[mechanism].definition
         main = f"{mechanism}/{Path(definition.source.name).name}"
         includes = {
             asked: f"{mechanism}/{k}/{Path(source.name).name}"
@@ -78,8 +91,14 @@ def _read(file: Path, archive: zipfile.ZipFile) -> dict[str, Entry]:
 
     def text(member: str) -> Source:
         nonlocal allowance
-        size = archive.getinfo(member).file_size
+        found = archive.getinfo(member)
+        # The other methods expand without regard to the size that the file states.
+        if found.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError(f"{member} is not packed with deflate")
+        size = found.file_size
         allowance -= size
+        if size > _MAX_MEMBER_BYTES:
+            raise ModelError(f"{member} in {file} expands to more than the limit of {_MAX_MEMBER_BYTES:,} bytes")
         if allowance < 0:
             raise ModelError(f"{file} expands to more than the limit of {MAX_EXPANDED_BYTES:,} bytes")
         with archive.open(member) as stream:
@@ -88,6 +107,8 @@ def _read(file: Path, archive: zipfile.ZipFile) -> dict[str, Entry]:
     manifest: dict[str, Any] = json.loads(text(_MANIFEST).text)
     if manifest["format"] != FORMAT:
         raise ModelError(f"{file} is not a catalogue")
+    if not isinstance(manifest["version"], int) or manifest["version"] < 1:
+        raise ValueError(f"its version is {manifest['version']!r}")
     if manifest["version"] > VERSION:
         raise ModelError(
             f"{file} has format version {manifest['version']}, and this release reads up to {VERSION}",

@@ -3,17 +3,18 @@
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ranvier.catalogues.catalogue import catalogue, catalogue_of
-from ranvier.catalogues.definition import Definition
+from ranvier.catalogues.definition import MAX_MOD_BYTES, Definition
 from ranvier.catalogues.entry import Entry
-from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source
-from ranvier.dslc.options import Options
+from ranvier.catalogues.parallel import compile_ahead
+from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source, describe
 from ranvier.dslc.text import PathLike, read_source
 
-MAX_MOD_BYTES = 4 << 20
+MAX_INCLUDED_FILES = 256
 
 _INCLUDE = re.compile(r'\bINCLUDE\s*"([^"\n]*)"')
 
@@ -57,36 +58,61 @@ def read_definition(path: Path) -> Definition:
     while pending:
         current = pending.pop()
         for name in _INCLUDE.findall(without_comments(current)) if "INCLUDE" in current.text else ():
-            if name not in includes and (found := _included_file(name, [Path(current.name).parent, path.parent])):
+            if not (found := _included_file(name, [Path(current.name).parent, path.parent])):
+                continue
+            if name not in includes:
+                if len(includes) == MAX_INCLUDED_FILES:
+                    raise ModelError(f"{path} includes more than the limit of {MAX_INCLUDED_FILES} files")
                 includes[name] = read_source(found, MAX_MOD_BYTES)
                 pending.append(includes[name])
+            elif not found.samefile(known := includes[name].name):
+                raise ModelError(f'in {path}, INCLUDE "{name}" means both {known} and {found}', hint="rename one")
     return Definition(source, includes)
 
 
-def compile_all(files: list[Path], done: Callable[[Definition], None]) -> dict[str, Entry]:
-    """Check and compile each file, and report all the faulty ones in one error."""
-    from ranvier.dslc.codegen.target import host
+def compile_all(
+    files: list[Path], done: Callable[[Definition], None], jobs: int | None = 1, guarded: bool = False
+) -> dict[str, Entry]:
+    """Check and compile each file, and report all the faulty ones in one error.
 
-    entries: dict[str, Entry] = {}
-    faults = []
-    for path in files:
+    `jobs` processes share the work, or one per core for None. If `guarded`, a failure of the compiler itself is
+    reported like a faulty file.
+    """
+    faults: dict[Path, str] = {}
+
+    @contextmanager
+    def blaming(path: Path) -> Iterator[None]:
         try:
-            definition = read_definition(path)
-            name = definition.description.name
+            yield
+        except ModelError as error:
+            faults[path] = str(error)
+        except OSError as error:
+            faults[path] = f"cannot read {error.filename or path}: {error.strerror}"
+        except Exception as error:
+            if not guarded:
+                raise
+            hint = "this is a fault in Ranvier; `ranvier.build_catalogue` on the file gives the traceback"
+            faults[path] = describe("error", f"the compiler failed on {path}: {error!r}", None, hint)
+
+    definitions: dict[Path, Definition] = {}
+    for path in files:
+        with blaming(path):
+            definitions[path] = read_definition(path)
+    if jobs != 1:
+        compile_ahead(list(definitions.values()), jobs)
+    entries: dict[str, Entry] = {}
+    for path, definition in definitions.items():
+        with blaming(path):
+            name = definition.check().name
             if name in entries:
                 both = f"{entries[name].definition.source.name} and {path}"
                 raise ModelError(f"{both} both define the mechanism `{name}`", hint="rename or remove one")
-            definition.machine_code(Options(), host().width)
-        except ModelError as error:
-            faults.append(str(error))
-        except OSError as error:
-            faults.append(f"cannot read {error.filename}: {error.strerror}")
-        else:
             entries[name] = Entry(definition)
+        if path not in faults:
             done(definition)
     if faults:
         count = [f"{len(faults)} of {len(files)} files could not be compiled"] if len(files) > 1 else []
-        raise ModelError("\n\n".join(faults + count))
+        raise ModelError("\n\n".join([faults[path] for path in files if path in faults] + count))
     return entries
 
 

@@ -1,5 +1,7 @@
 """Mechanisms by name."""
 
+import os
+import re
 from collections.abc import Iterator, Mapping
 
 from ranvier.catalogues.entry import Entry
@@ -15,8 +17,13 @@ class catalogue:
     """A collection of mechanisms. A name such as `pas/e=-80` or `nernst/ca` derives one from another on the spot."""
 
     def __init__(self, other: "catalogue | None" = None) -> None:
-        self._entries: dict[str, Entry] = {} if other is None else dict(other._entries)
+        self._entries: dict[str, Entry] = {}
         self._implicit: dict[str, Entry] = {}
+        if other is not None:
+            self.extend(other)
+
+    def __copy__(self) -> "catalogue":
+        return catalogue(self)
 
     def __contains__(self, name: str) -> bool:
         try:
@@ -26,10 +33,14 @@ class catalogue:
         return True
 
     def __getitem__(self, name: str) -> mechanism_info:
-        return mechanism_info(self._entry(name).description)
+        try:
+            entry = self._entry(name)
+        except ModelError as error:
+            raise UnknownMechanism(str(error)) from None
+        return mechanism_info(entry.description)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(list(self._entries))
+        return iter(sorted(self._entries))
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -58,7 +69,8 @@ class catalogue:
     def extend(self, other: "catalogue", prefix: str = "") -> None:
         """Add all of another catalogue's mechanisms, with `prefix` before their names."""
         if not isinstance(other, catalogue):
-            raise TypeError(f"expected a catalogue, not {type(other).__name__}")
+            advice = "; `ranvier.load_catalogue` loads a file" if isinstance(other, str | os.PathLike) else ""
+            raise TypeError(f"expected a catalogue, not {type(other).__name__}{advice}")
         self._add({prefix + name: entry for name, entry in other._entries.items()})
 
     def source(self, name: str) -> str:
@@ -82,6 +94,8 @@ class catalogue:
         self._entries.update(entries)
 
     def _entry(self, name: str) -> Entry:
+        if not isinstance(name, str):
+            raise TypeError(f"a mechanism's name is a string, not {type(name).__name__}")
         if found := self._entries.get(name) or self._implicit.get(name):
             return found
         base, slash, changes = name.rpartition("/")
@@ -94,7 +108,7 @@ class catalogue:
     def _hint(self, name: str) -> str:
         from ranvier.catalogues import builtin
 
-        prefixed = [known for known in self._entries if known.endswith(name) and not known[: -len(name)][-1:].isalnum()]
+        prefixed = [known for known in self._entries if name and re.search(rf"[\W_]{re.escape(name)}$", known)]
         homes = [home for home in builtin.NAMES if name in builtin.entries(home)]
         if homes and not prefixed:
             return f"add it with `properties.catalogue.extend(ranvier.{homes[0]}_catalogue())`"
@@ -103,7 +117,7 @@ class catalogue:
 
 def _changes(name: str, parent: Entry, text: str) -> tuple[dict[str, float], dict[str, str]]:
     values, ions, known = {}, {}, list(parent.description.ions)
-    for change in text.split(","):
+    for change in text.removesuffix(",").split(",") if text else ():
         key, equals, value = (part.strip() for part in change.partition("="))
         if not equals and (len(known) != 1 or not key):
             hint = "write `global=value` or `ion=other`; a bare ion is for a mechanism that has just one"
@@ -114,7 +128,7 @@ def _changes(name: str, parent: Entry, text: str) -> tuple[dict[str, float], dic
             ions[key] = value
         else:
             try:
-                values[key] = float(value)
+                values[key] = float(value.replace("_", " "))
             except ValueError:
                 hint = f"to rename an ion, {nearest(key, known)}" if known else None
                 raise ModelError(f"`{value}` in `{name}` is not a number", hint=hint) from None

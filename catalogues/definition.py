@@ -4,9 +4,11 @@ import hashlib
 import json
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ranvier.catalogues import cache
+from ranvier.catalogues.places import with_names, without_names
 from ranvier.dslc.abi import Interface
 from ranvier.dslc.diagnostics import ModelError, Source
 from ranvier.dslc.ir.mechanism import Description
@@ -14,9 +16,12 @@ from ranvier.dslc.options import Options
 
 if TYPE_CHECKING:
     from ranvier.dslc.codegen.jit import Library
+    from ranvier.dslc.codegen.target import Target
     from ranvier.dslc.frontend import Lowered
     from ranvier.dslc.ir.kernel import Program
     from ranvier.dslc.syntax.tree import Include
+
+MAX_MOD_BYTES = 4 << 20
 
 
 class Compiled(NamedTuple):
@@ -42,8 +47,12 @@ class Definition:
 
     @property
     def _key(self) -> list[Any]:
-        """Messages name the files, and are kept with the rest."""
-        return [self.digest, self.source.name, [source.name for source in self.includes.values()]]
+        """A mechanism that gives no name of its own takes its file's."""
+        return [self.digest, PurePath(self.source.name).stem]
+
+    @property
+    def _names(self) -> list[str]:
+        return [self.source.name, *(self.includes[asked].name for asked in sorted(self.includes))]
 
     def _include(self, node: "Include") -> Source:
         if node.path not in self.includes:
@@ -58,28 +67,43 @@ class Definition:
 
     @cached_property
     def description(self) -> Description:
-        facts, _ = cache.remembered(["description", self._key], lambda: (self.lowered.description.to_json(), b""))
-        return Description.from_json(facts)
+        def make() -> cache.Made:
+            return without_names(self.lowered.description.to_json(), self._names), b""
+
+        facts, _ = cache.remembered(["description", self._key], make)
+        return Description.from_json(with_names(facts, self._names))
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether the cache knows this text."""
+        return cache.holds(["description", self._key])
+
+    def check(self) -> Description:
+        """Take the mechanism all the way to machine code, which the cache keeps for the first simulation."""
+        from ranvier.dslc.codegen.target import host
+
+        self.machine_code(Options(), host().width)
+        return self.description
 
     def program(self, options: Options) -> "Program":
         from ranvier.dslc.passes.optimise import optimise
 
         return optimise(*self.lowered, options)
 
-    def llvm(self, options: Options, width: int) -> tuple[Interface, str]:
+    def llvm(self, options: Options, width: int, target: "Target | None" = None) -> tuple[Interface, str]:
         from ranvier.dslc.codegen.mechanism import emit_mechanism
         from ranvier.dslc.codegen.target import host
 
         wanted = [*options.observed, *options.driven]
-        return emit_mechanism(self.description, self.program(options), host(), width, wanted)
+        return emit_mechanism(self.description, self.program(options), target or host(), width, wanted)
 
     def machine_code(self, options: Options, width: int) -> tuple[Interface, bytes]:
         def emit() -> tuple[Any, str]:
             interface, text = self.llvm(options, width)
-            return interface.to_json(), text
+            return without_names(interface.to_json(), self._names), text
 
         facts, code = cache.remembered_code(["mechanism", self._key, options, width], emit)
-        return Interface(**facts), code
+        return Interface(**with_names(facts, self._names)), code
 
     def compiled(self, options: Options, width: int) -> Compiled:
         from ranvier.dslc.codegen.jit import Library

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import SupportsFloat
 
 from ranvier.catalogues.definition import Definition
 from ranvier.dslc.diagnostics import ModelError, nearest
@@ -11,6 +12,8 @@ from ranvier.dslc.ir.mechanism import Description, Field
 
 def check_value(mechanism: str, name: str, declared: Field, value: float, strict: bool) -> None:
     """NEURON takes a parameter's limits as advice for its sliders; Arbor enforces them, and that is `strict`."""
+    if not isinstance(value, SupportsFloat):
+        raise TypeError(f"the parameter `{name}` of `{mechanism}` takes a plain number, not {value!r}")
     if value != value:
         raise ModelError(f"the parameter `{name}` of `{mechanism}` is given NaN")
     if strict and not declared.min <= value <= declared.max:
@@ -48,11 +51,14 @@ class Entry:
                     hint = f'it is a range parameter; give it where the mechanism is used: ("{name}", {key}=...)'
                 raise ModelError(f"`{name}` has no global parameter `{key}`", hint=hint)
             check_value(name, key, description.globals[key], value, description.written_for == "arbor")
-        for ion in ions:
+        for ion, other in ions.items():
+            if not isinstance(other, str) or not other:
+                raise ModelError(f"{other!r} cannot be the new name of the ion `{ion}` of `{name}`")
             if ion not in description.ions:
                 raise ModelError(f"`{name}` does not use the ion `{ion}`", hint=nearest(ion, description.ions))
         present = {ion: self.ions.get(ion, ion) for ion in self.definition.description.ions}
         renamed = {ion: ions.get(now, now) for ion, now in present.items()}
         if len(set(renamed.values())) < len(renamed):
             raise ModelError(f"two ions of `{name}` would have one name", hint="give each a name of its own")
-        return Entry(self.definition, {**self.globals, **values}, renamed, derived=True)
+        changed = {key: float(value) for key, value in values.items()}
+        return Entry(self.definition, {**self.globals, **changed}, renamed, derived=True)

@@ -37,9 +37,9 @@ def _fields(fields: Mapping[str, Field]) -> dict[str, mechanism_field]:
     return {name: mechanism_field(found) for name, found in fields.items()}
 
 
-def _kind(description: Description) -> str:
+def kind_of(description: Description) -> str:
     writes = {quantity for use in description.ions.values() for quantity in use.writes}
-    if description.kind == "density" and writes == {"reversal"} and not description.currents + [*description.states]:
+    if description.kind == "density" and writes == {"reversal"} and not (description.currents or description.states):
         return "reversal potential"
     return _KINDS.get(description.kind, description.kind)
 
@@ -50,7 +50,7 @@ class mechanism_info:
     def __init__(self, other: "mechanism_info | Description") -> None:
         self._description: Description = other if isinstance(other, Description) else other._description
         described = self._description
-        self.kind = f"{_kind(described)} mechanism kind"
+        self.kind = f"{kind_of(described)} mechanism kind"
         self.globals, self.parameters = _fields(described.globals), _fields(described.parameters)
         self.state, self.assigned = _fields(described.states), _fields(described.assigned)
         self.ions = {name: ion_dependency(use) for name, use in described.ions.items()}
@@ -62,4 +62,4 @@ class mechanism_info:
             for group in ("globals", "parameters", "state", "ions")
             if (names := getattr(self, group))
         ]
-        return f"<mechanism_info {'; '.join([self._description.name, _kind(self._description), *parts])}>"
+        return f"<mechanism_info {'; '.join([self._description.name, kind_of(self._description), *parts])}>"

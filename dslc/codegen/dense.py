@@ -47,9 +47,11 @@ def _eliminate(code: Code, width: int) -> None:
                 put(pivot, column, better.pick(lower, upper))
                 put(row, column, better.pick(upper, lower))
         with code.each(pivot + 1, size) as row, code.when((~get(row, pivot).equals(0)).any()):
-            factor = get(row, pivot) / get(pivot, pivot)
+            # A lane with nothing to eliminate must keep its bits, whatever its neighbours need.
+            idle, factor = get(row, pivot).equals(0), get(row, pivot) / get(pivot, pivot)
             with code.each(pivot + 1, size + 1) as column:
-                put(row, column, get(row, column) - factor * get(pivot, column))
+                old = get(row, column)
+                put(row, column, idle.pick(old, old - factor * get(pivot, column)))
     with code.each(size - 1, -1, -1) as row:
         rest = code.variable(get(row, size))
         with code.each(row + 1, size) as column:

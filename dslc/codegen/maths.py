@@ -10,6 +10,7 @@ from functools import partial
 
 from ranvier.dslc.codegen.control_flow import Code
 from ranvier.dslc.codegen.values import F64, Operand, Value, packed
+from ranvier.dslc.ir.functions import LARGEST_EXPRELR_ARGUMENT
 
 Pair = tuple[Value, Value]
 
@@ -120,10 +121,10 @@ def _quotient(code: Code, top: Pair, bottom: Pair) -> Value:
 
 
 def exprelr(code: Code, x: Value) -> Value:
-    """`x / (exp(x) - 1)`. Above 700, where it is under 1e-301, it is 0."""
+    """`x / (exp(x) - 1)`."""
     bottom = _exact_sum(*_half_expm1(code, x))
     result = _quotient(code, (0.5 * x, x.like(0)), bottom)
-    return (abs(x) < 1e-17).pick(1, (x > 700).pick(0, (x < -45).pick(-x, result)))
+    return (abs(x) < 1e-17).pick(1, (x > LARGEST_EXPRELR_ARGUMENT).pick(0, (x < -45).pick(-x, result)))
 
 
 def sinh(code: Code, x: Value) -> Value:

@@ -48,7 +48,7 @@ def host() -> Target:
     if not (name := os.environ.get("RANVIER_CPU")):
         return native
     chosen = named_target(name)
-    if chosen.triple != triple or chosen.width > width:
+    if chosen.triple != triple or chosen.width > width or chosen.has_fma > has_fma:
         raise ModelError(f"RANVIER_CPU is `{name}`, whose code this processor cannot run", hint="unset it")
     return chosen
 

@@ -1,13 +1,19 @@
 """Symbolic differentiation, and the linear form of an expression."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
-from ranvier.dslc.ir.expr import CONDITIONS, ONE, ZERO, Expr, lift, select
+from ranvier.dslc.ir.control import pivoted_solve, results
+from ranvier.dslc.ir.expr import CONDITIONS, FALSE, ONE, ZERO, Expr, lift, select
 from ranvier.dslc.ir.functions import PRIMITIVES, call, total
-from ranvier.dslc.ir.graph import dependents, postorder, rewrite
+from ranvier.dslc.ir.graph import dependents, postorder, rebuild, rewrite
 
 _RELATIVE_NUDGE = 1e-6
+_NEGLIGIBLE = 1e-290
+# Functions that overflow at modest arguments.
+_EXPLOSIVE = ("exp", "expm1", "sinh", "cosh")
+# Functions with an infinite slope at a finite value, where a clamped argument, as in `sqrt(max(x, 0))`, comes to rest.
+_VERTICAL = ("sqrt", "pow", "asin", "acos")
 
 
 def times(a: Expr, b: Expr) -> Expr:
@@ -22,14 +28,45 @@ def over(a: Expr, b: Expr) -> Expr:
 def derivatives(roots: Sequence[Expr], x: Expr) -> list[Expr]:
     """The derivative of each root with respect to the leaf `x`. Through a loop it is a finite difference."""
     varying = dependents(roots, [x])
+    around = frozenset[int]().union(*(root.open_loops for root in roots))
     slope = {x: ONE}
-    for current in postorder(roots, slope):
-        if current in varying and not current.open_loops:
-            slope[current] = _rule(current, [slope.get(arg, ZERO) for arg in current.args], x)
+    order = [current for current in postorder(roots, slope) if current in varying and current.open_loops <= around]
+    explosive: set[Expr] = set()
+    for current in order:
+        if current.op in _EXPLOSIVE or not explosive.isdisjoint(current.args):
+            explosive.add(current)
+        if current.op == "result" and current.args[0].op == "solve":
+            slope[current] = _through_solve(current.args[0], slope)[current.value]
+        elif current.op == "result" and current.args[0].op == "loop":
+            slope[current] = _through_loop(current, x)
+        else:
+            slope[current] = _rule(current, [slope.get(arg, ZERO) for arg in current.args], explosive)
     return [slope.get(root, ZERO) for root in roots]
 
 
-def _rule(y: Expr, d: list[Expr], x: Expr) -> Expr:
+def _through_solve(whole: Expr, slope: Mapping[Expr, Expr]) -> list[Expr]:
+    """Where `A y = b`, `A y' = b' - A' y`."""
+    size = whole.value
+    rows = [whole.args[k : k + size + 1] for k in range(0, len(whole.args), size + 1)]
+    solution = results(whole, size)
+    right = [
+        slope.get(row[-1], ZERO) - total(times(slope.get(a, ZERO), y) for a, y in zip(row[:-1], solution, strict=True))
+        for row in rows
+    ]
+    return pivoted_solve([row[:-1] for row in rows], right)
+
+
+def _through_loop(y: Expr, x: Expr) -> Expr:
+    """The loop is run a second time, in which it must not print or send anything again."""
+
+    def silenced(old: Expr, args: list[Expr]) -> Expr:
+        return FALSE if old.op == "effect" and old.value.kind != "fault" else rebuild(old, args)
+
+    nudge = _RELATIVE_NUDGE * (call("fabs", x) + _RELATIVE_NUDGE)
+    return (rewrite([y], {x: x + nudge}, silenced)[0] - y) / nudge
+
+
+def _rule(y: Expr, d: list[Expr], explosive: Container[Expr]) -> Expr:
     match y.op:
         case "add":
             return d[0] + d[1]
@@ -39,17 +76,20 @@ def _rule(y: Expr, d: list[Expr], x: Expr) -> Expr:
             return ZERO - d[0]
         case "mul":
             return times(d[0], y.args[1]) + times(y.args[0], d[1])
+        case "div" if y.args[1] in explosive:
+            # On the flat tail of a steep sigmoid, `y * d[1]` is zero times infinity.
+            return over(d[0] - select(call("fabs", y) < _NEGLIGIBLE, 0, times(y, d[1])), y.args[1])
         case "div":
             return over(d[0] - times(y, d[1]), y.args[1])
         case "select":
             return select(y.args[0], d[1], d[2])
-        case "result" if y.args[0].op != "philox":
-            nudge = _RELATIVE_NUDGE * (call("fabs", x) + _RELATIVE_NUDGE)
-            return (rewrite([y], {x: x + nudge})[0] - y) / nudge
-    if y.op in PRIMITIVES:
-        partials = PRIMITIVES[y.op].slopes(y, *y.args)
-        return total(times(lift(partial), inner) for partial, inner in zip(partials, d, strict=True))
-    return ZERO
+    if y.op not in PRIMITIVES:
+        return ZERO
+    terms = []
+    for partial, inner in zip(PRIMITIVES[y.op].slopes(y, *y.args), d, strict=True):
+        term = times(lift(partial), inner)
+        terms.append(select(inner.equals(0), 0, term) if y.op in _VERTICAL else term)
+    return total(terms)
 
 
 def is_affine(roots: Sequence[Expr], unknowns: Sequence[Expr]) -> bool:

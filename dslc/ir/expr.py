@@ -1,6 +1,7 @@
 """Immutable, hash-consed expressions: equal expressions are one object, so common code is shared from the start.
 
-Every simplification here holds for NaN and infinity too, and none depends on what was built before.
+Every simplification here holds for NaN and infinity too, and none depends on what was built before. Dropping a
+zero term, as in `0 - x`, may change the sign of a result that is zero.
 """
 
 import math
@@ -9,8 +10,6 @@ import threading
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
-
-import numpy as np
 
 
 class Ref(NamedTuple):
@@ -212,6 +211,5 @@ def as_condition(value: Expr) -> Expr:
 def apply(op: str, fold: Callable[..., float], *args: Expr) -> Expr:
     """A mathematical function of the arguments, worked out now if they are all constant."""
     if all(arg.op == "const" for arg in args):
-        with np.errstate(all="ignore"):
-            return const(fold(*(np.float64(arg.value) for arg in args)))
+        return const(fold(*(arg.value for arg in args)))
     return node(op, *args)

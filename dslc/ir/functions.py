@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import reduce
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Operand, apply, as_number, lift, node, select
+
+# Beyond this `exprelr` is under 1e-301, and is taken as 0.
+LARGEST_EXPRELR_ARGUMENT = 700
 
 _LARGEST_MULTIPLIED_POWER = 8
 
@@ -19,13 +20,36 @@ class Primitive(NamedTuple):
     """
 
     arity: int
-    fold: Callable[..., Any]
+    fold: Callable[..., float]
     slopes: Callable[..., tuple[Operand, ...]]
     cost: int
 
 
+def _ieee(name: str, in_numpy: str | None = None) -> Callable[..., float]:
+    """`math`'s function, giving infinity or NaN where that raises. NumPy is slow to import, so it is the fallback."""
+
+    def fold(*args: float) -> float:
+        try:
+            return float(getattr(math, name)(*args))
+        except (ValueError, OverflowError):
+            import numpy as np
+
+            with np.errstate(all="ignore"):
+                return float(getattr(np, in_numpy or name)(*args))
+
+    return fold
+
+
+def _rounding(whole: Callable[[float], int]) -> Callable[[float], float]:
+    return lambda x: math.copysign(whole(x), x) if math.isfinite(x) else x
+
+
 def _exprelr(x: float) -> float:
-    return 1.0 if x == 0 else 0.0 if x == math.inf else float(x / np.expm1(x))
+    return 1.0 if x == 0 else 0.0 if x > LARGEST_EXPRELR_ARGUMENT else x / math.expm1(x)
+
+
+def _power_slopes(y: Expr, x: Expr, p: Expr) -> tuple[Expr, Expr]:
+    return select(p.equals(0), 0, p * power(x, p - 1)), select(y.equals(0), 0, y * call("log", x))
 
 
 def _exprelr_slope(y: Expr, x: Expr) -> tuple[Expr]:
@@ -33,28 +57,28 @@ def _exprelr_slope(y: Expr, x: Expr) -> tuple[Expr]:
 
 
 PRIMITIVES: dict[str, Primitive] = {
-    "exp": Primitive(1, np.exp, lambda y, x: (y,), 20),
-    "expm1": Primitive(1, np.expm1, lambda y, x: (y + 1,), 24),
+    "exp": Primitive(1, _ieee("exp"), lambda y, x: (y,), 20),
+    "expm1": Primitive(1, _ieee("expm1"), lambda y, x: (y + 1,), 24),
     "exprelr": Primitive(1, _exprelr, _exprelr_slope, 36),
-    "log": Primitive(1, np.log, lambda y, x: (1 / x,), 36),
-    "log10": Primitive(1, np.log10, lambda y, x: (1 / (math.log(10) * x),), 60),
-    "pow": Primitive(2, np.power, lambda y, x, p: (p * power(x, p - 1), y * call("log", x)), 110),
-    "sqrt": Primitive(1, np.sqrt, lambda y, x: (0.5 / y,), 14),
-    "fabs": Primitive(1, np.fabs, lambda y, x: (select(x < 0, -1, 1),), 1),
-    "floor": Primitive(1, np.floor, lambda y, x: (0,), 1),
-    "ceil": Primitive(1, np.ceil, lambda y, x: (0,), 1),
-    "trunc": Primitive(1, np.trunc, lambda y, x: (0,), 1),
-    "fmod": Primitive(2, np.fmod, lambda y, x, m: (1, -call("trunc", x / m)), 200),
-    "sin": Primitive(1, np.sin, lambda y, x: (call("cos", x),), 45),
-    "cos": Primitive(1, np.cos, lambda y, x: (-call("sin", x),), 45),
-    "tan": Primitive(1, np.tan, lambda y, x: (1 + y * y,), 200),
-    "asin": Primitive(1, np.arcsin, lambda y, x: (1 / call("sqrt", 1 - x * x),), 200),
-    "acos": Primitive(1, np.arccos, lambda y, x: (-1 / call("sqrt", 1 - x * x),), 200),
-    "atan": Primitive(1, np.arctan, lambda y, x: (1 / (1 + x * x),), 200),
-    "atan2": Primitive(2, np.arctan2, lambda y, a, b: (b / (a * a + b * b), -a / (a * a + b * b)), 200),
-    "sinh": Primitive(1, np.sinh, lambda y, x: (call("cosh", x),), 45),
-    "cosh": Primitive(1, np.cosh, lambda y, x: (call("sinh", x),), 35),
-    "tanh": Primitive(1, np.tanh, lambda y, x: (1 - y * y,), 45),
+    "log": Primitive(1, _ieee("log"), lambda y, x: (1 / x,), 36),
+    "log10": Primitive(1, _ieee("log10"), lambda y, x: (1 / (math.log(10) * x),), 60),
+    "pow": Primitive(2, _ieee("pow", "power"), _power_slopes, 110),
+    "sqrt": Primitive(1, _ieee("sqrt"), lambda y, x: (0.5 / y,), 14),
+    "fabs": Primitive(1, math.fabs, lambda y, x: (select(x < 0, -1, 1),), 1),
+    "floor": Primitive(1, _rounding(math.floor), lambda y, x: (0,), 1),
+    "ceil": Primitive(1, _rounding(math.ceil), lambda y, x: (0,), 1),
+    "trunc": Primitive(1, _rounding(math.trunc), lambda y, x: (0,), 1),
+    "fmod": Primitive(2, _ieee("fmod"), lambda y, x, m: (1, -call("trunc", x / m)), 200),
+    "sin": Primitive(1, _ieee("sin"), lambda y, x: (call("cos", x),), 45),
+    "cos": Primitive(1, _ieee("cos"), lambda y, x: (-call("sin", x),), 45),
+    "tan": Primitive(1, _ieee("tan"), lambda y, x: (1 + y * y,), 200),
+    "asin": Primitive(1, _ieee("asin", "arcsin"), lambda y, x: (1 / call("sqrt", 1 - x * x),), 200),
+    "acos": Primitive(1, _ieee("acos", "arccos"), lambda y, x: (-1 / call("sqrt", 1 - x * x),), 200),
+    "atan": Primitive(1, math.atan, lambda y, x: (1 / (1 + x * x),), 200),
+    "atan2": Primitive(2, math.atan2, lambda y, a, b: (b / (a * a + b * b), -a / (a * a + b * b)), 200),
+    "sinh": Primitive(1, _ieee("sinh"), lambda y, x: (call("cosh", x),), 45),
+    "cosh": Primitive(1, _ieee("cosh"), lambda y, x: (call("sinh", x),), 35),
+    "tanh": Primitive(1, math.tanh, lambda y, x: (1 - y * y,), 45),
     "erf": Primitive(1, math.erf, lambda y, x: (2 / math.sqrt(math.pi) * call("exp", -x * x),), 200),
     "erfc": Primitive(1, math.erfc, lambda y, x: (-2 / math.sqrt(math.pi) * call("exp", -x * x),), 200),
 }

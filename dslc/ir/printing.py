@@ -1,5 +1,6 @@
 """The IR as readable text."""
 
+import re
 from collections import Counter
 
 from ranvier.dslc.ir.control import loop_parts
@@ -9,6 +10,7 @@ from ranvier.dslc.ir.kernel import Kernel, Program
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&&", "or": "||"}
 _LONGEST_INLINE = 70
+_PLACE = re.compile(r"^.*?:\d+:\d+: error: ")
 
 
 def _name(ref: Ref) -> str:
@@ -23,7 +25,7 @@ def _show(current: Expr, text: dict[Expr, str], loops: dict[int, int]) -> str:
     args = [_bare(text[arg], arg) for arg in current.args]
     match current.op:
         case "const":
-            return f"{current.value:.15g}"
+            return repr(current.value).removesuffix(".0")
         case "bool":
             return str(current.value).lower()
         case "var":
@@ -37,7 +39,7 @@ def _show(current: Expr, text: dict[Expr, str], loops: dict[int, int]) -> str:
         case "fetch":
             return f"{current.value}[{args[0]}]"
         case "effect":
-            label = [repr(current.value.text.splitlines()[0])] if current.value.text else []
+            label = [repr(_PLACE.sub("", current.value.text.partition("\n")[0]))] if current.value.text else []
             return f"if {args[0]}: {current.value.kind}({', '.join([*label, *args[1:]])})"
         case "loop":
             parts = loop_parts(current)
