@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ranvier.runtime.morphology.primitives import Cables, Floats, Ints, Stretch
+from ranvier.runtime.morphology.primitives import Cables, Floats, Ints, Place, Stretch
 
 Keys = NDArray[np.complex128]
 Region = list[Stretch]
@@ -19,6 +19,18 @@ def keys(branch: Ints, pos: Floats) -> Keys:
     made = branch.astype(np.complex128)
     made.imag = pos
     return made
+
+
+def keys_of(places: list[Place]) -> Keys:
+    return np.array(places, np.float64).reshape(-1).view(np.complex128)
+
+
+def distinct(*places: Keys) -> Keys:
+    """The locations of several arrays, sorted and each once."""
+    ordered = np.sort(np.concatenate(places), kind="stable")
+    new = np.ones(len(ordered), bool)
+    new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[new]
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:

@@ -54,6 +54,11 @@ class Embedding:
         return lengths
 
     @cached_property
+    def segment_slots(self) -> Ints:
+        """Where each segment of the tree stands in branch order."""
+        return self.branches.segments.argsort()
+
+    @cached_property
     def _depths(self) -> Floats:
         """The path length from the root to each branch's end, and a last 0 for the root itself."""
         depths = [0.0] * (self.branches.count + 1)

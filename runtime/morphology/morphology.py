@@ -16,7 +16,7 @@ from ranvier.runtime.morphology.tree import segment_text, segment_tree, segments
 class morphology:
     """An immutable copy of a segment tree. Two are equal if their trees are the same, numbering included."""
 
-    def __init__(self, tree: segment_tree, /) -> None:
+    def __init__(self, tree: "segment_tree | morphology", /) -> None:
         if isinstance(tree, segment_tree):
             self._content = (tree._parents.tobytes(), tree._points.tobytes(), tree._tags.tobytes())
         elif isinstance(tree, morphology):
