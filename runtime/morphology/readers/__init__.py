@@ -1,1 +1,1 @@
-"""Readers of morphology files."""
+"""Readers of SWC, Neurolucida, NeuroML and MorphML files."""

@@ -1,0 +1,34 @@
+"""The size of a morphology, as `ranvier inspect` prints it."""
+
+import math
+
+import numpy as np
+
+from ranvier.runtime.morphology.primitives import Ints
+from ranvier.runtime.morphology.readers.forest import nearest_marked
+from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, loaded_morphology
+
+
+def summary(loaded: loaded_morphology) -> str:
+    """Segments, branches, length and membrane area, by tag. A branch counts under each tag that it has."""
+    parents, prox, dist, tags = loaded._segments
+    lengths = np.linalg.norm(dist[:, :3] - prox[:, :3], axis=1)
+    areas = math.pi * (prox[:, 3] + dist[:, 3]) * np.hypot(lengths, dist[:, 3] - prox[:, 3])
+    starts = (parents < 0) | (np.bincount(parents + 1)[parents + 1] > 1)
+    branches = nearest_marked(parents, starts)
+
+    def row(name: str, chosen: Ints) -> list[str]:
+        # fsum is exact, so the order of the samples in the file cannot change a digit.
+        sizes = (f"{math.fsum(values[chosen].tolist()):,.2f}" for values in (lengths, areas))
+        return [name, f"{len(chosen):,}", f"{len(np.unique(branches[chosen])):,}", *sizes]
+
+    order = np.argsort(tags, kind="stable")
+    present, firsts = np.unique(tags[order], return_index=True)
+    by_tag = zip(present.tolist(), np.split(order, firsts[1:]), strict=False)
+    rows = [
+        ["tag", "segments", "branches", "length (um)", "area (um^2)"],
+        *(row(f"{tag} {TAG_NAMES.get(tag, '')}", chosen) for tag, chosen in by_tag),
+        row("all", order),
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in rows)
