@@ -1,0 +1,46 @@
+TITLE Transient (A-type) potassium current of a stomatogastric neuron
+: Reference: Prinz, Billimoria and Marder (2003), J Neurophysiol 90:3998-4015.
+
+NEURON {
+    SUFFIX ACurrent
+    NONSPECIFIC_CURRENT i
+    RANGE gbar, e
+}
+
+PARAMETER {
+    gbar = 0 (S/cm2)
+    e = -80 (mV)
+}
+
+STATE { m h }
+
+ASSIGNED {
+    m_inf
+    m_tau (ms)
+    h_inf
+    h_tau (ms)
+}
+
+INITIAL {
+    rates(v)
+    m = m_inf
+    h = h_inf
+}
+
+BREAKPOINT {
+    SOLVE gates METHOD cnexp
+    i = gbar*m^3*h*(v - e)
+}
+
+DERIVATIVE gates {
+    rates(v)
+    m' = (m_inf - m)/m_tau
+    h' = (h_inf - h)/h_tau
+}
+
+PROCEDURE rates(v) {
+    m_inf = sigmoid((v + 27.2)/8.7)
+    m_tau = 23.2 - 20.8*sigmoid((v + 32.9)/15.2)
+    h_inf = sigmoid(-(v + 56.9)/4.9)
+    h_tau = 77.2 - 58.4*sigmoid((v + 38.9)/26.5)
+}

@@ -1,0 +1,40 @@
+TITLE Delayed-rectifier potassium current of a stomatogastric neuron
+: Reference: Prinz, Billimoria and Marder (2003), J Neurophysiol 90:3998-4015.
+
+NEURON {
+    SUFFIX Kd
+    NONSPECIFIC_CURRENT i
+    RANGE gbar, e
+}
+
+PARAMETER {
+    gbar = 0 (S/cm2)
+    e = -80 (mV)
+}
+
+STATE { m }
+
+ASSIGNED {
+    m_inf
+    m_tau (ms)
+}
+
+INITIAL {
+    rates(v)
+    m = m_inf
+}
+
+BREAKPOINT {
+    SOLVE gates METHOD cnexp
+    i = gbar*m^4*(v - e)
+}
+
+DERIVATIVE gates {
+    rates(v)
+    m' = (m_inf - m)/m_tau
+}
+
+PROCEDURE rates(v) {
+    m_inf = sigmoid((v + 12.3)/11.8)
+    m_tau = 14.4 - 12.8*sigmoid((v + 28.3)/19.2)
+}

@@ -1,0 +1,51 @@
+TITLE Fast inhibitory GABA-A synapse with saturating receptors
+: Reference: Destexhe, Mainen and Sejnowski (1998), Kinetic models of synaptic transmission, in Methods in Neuronal
+: Modeling, 2nd ed., MIT Press.
+:
+: An event releases a square pulse of transmitter, of concentration weight*transmitter: the usual weight is 1, and gmax
+: sets the strength. The receptors saturate, so give each presynaptic cell a synapse of its own.
+
+NEURON {
+    POINT_PROCESS GABAA
+    NONSPECIFIC_CURRENT i
+    RANGE gmax, e, alpha, beta, transmitter, duration
+}
+
+PARAMETER {
+    gmax = 0.001 (uS)
+    e = -80 (mV)
+    alpha = 5 (/ms/mM)  : binding
+    beta = 0.18 (/ms)   : unbinding
+    transmitter = 1 (mM)
+    duration = 1 (ms)   : of a pulse
+}
+
+STATE {
+    s  : fraction of receptors open
+}
+
+ASSIGNED {
+    g (uS)
+    level (mM)  : of the latest pulse
+    onset (ms)  : when it starts
+    until (ms)  : when it ends
+}
+
+INITIAL { s = 0 }
+
+BREAKPOINT {
+    SOLVE binding METHOD cnexp
+    g = gmax*s
+    i = g*(v - e)
+}
+
+DERIVATIVE binding { s' = alpha*cleft()*(1 - s) - beta*s }
+
+NET_RECEIVE(weight) {
+    if (t > until) { onset = t }
+    until = t + duration
+    level = weight*transmitter
+}
+
+: The mean concentration over the step that ends now, so that a pulse's dose does not depend on the step.
+FUNCTION cleft() (mM) { cleft = level*relu(min(until, t) - max(onset, t - dt))/dt }

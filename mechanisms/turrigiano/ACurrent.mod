@@ -1,0 +1,46 @@
+TITLE Transient (A-type) potassium current of a cultured stomatogastric neuron
+: Reference: Turrigiano, LeMasson and Marder (1995), J Neurosci 15:3640-3652.
+
+NEURON {
+    SUFFIX ACurrent
+    NONSPECIFIC_CURRENT i
+    RANGE gbar, e
+}
+
+PARAMETER {
+    gbar = 0 (S/cm2)
+    e = -80 (mV)
+}
+
+STATE { m h }
+
+ASSIGNED {
+    m_inf
+    m_tau (ms)
+    h_inf
+    h_tau (ms)
+}
+
+INITIAL {
+    rates(v)
+    m = m_inf
+    h = h_inf
+}
+
+BREAKPOINT {
+    SOLVE gates METHOD cnexp
+    i = gbar*m^3*h*(v - e)
+}
+
+DERIVATIVE gates {
+    rates(v)
+    m' = (m_inf - m)/m_tau
+    h' = (h_inf - h)/h_tau
+}
+
+PROCEDURE rates(v) {
+    m_inf = sigmoid((v + 27.2)/8.7)
+    m_tau = 11.6 - 10.4*sigmoid((v + 32.9)/15.2)
+    h_inf = sigmoid(-(v + 56.9)/4.9)
+    h_tau = 38.6 - 29.2*sigmoid((v + 38.9)/26.5)
+}
