@@ -79,7 +79,8 @@ class Embedding:
         return (pos - self.segments.prox[segment]) / self._width[segment]
 
     def _radius_in(self, segment: Ints, along: Floats) -> Floats:
-        return (1 - along) * self._radius[segment] + along * self.dist[segment, 3]
+        radius: Floats = (1 - along) * self._radius[segment] + along * self.dist[segment, 3]
+        return radius
 
     def radius_at(self, branch: Ints, pos: Floats) -> Floats:
         return self._radius_in(*self.segment_at(branch, pos))

@@ -114,7 +114,8 @@ def _flatten(root: Group) -> tuple[Step, ...]:
         arguments = _operands(group) if name in ("join", "sum") else group.items[1:]
         calls.append((name, arguments, group.span))
         pending += [argument for argument in arguments if isinstance(argument, Group)]
-    steps, sorts = [], []
+    steps: list[Step] = []
+    sorts: list[str] = []
     for name, arguments, span in reversed(calls):
         given = [sorts.pop() if isinstance(node, Group) else node.kind for node in reversed(arguments)][::-1]
         steps.append(_step(name, arguments, given, span))

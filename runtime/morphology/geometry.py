@@ -78,7 +78,7 @@ class Geometry:
 
     @cached_property
     def _unbranched(self) -> NDArray[np.bool_]:
-        return self.first_cable[1:] - self.first_cable[:-1] == 1
+        return np.diff(self.first_cable) < 2
 
     @cached_property
     def spans(self) -> Cables:

@@ -45,8 +45,8 @@ _proximal_side = partial(_measure, to_distal, (1,))
 
 
 def _distance(measure: Callable[[Sites, _Reference], Floats], sites: Sites, *arguments: Any) -> Floats:
-    scale, reference = arguments if len(arguments) == 2 else (1.0, *arguments)
-    found = measure(sites, reference)
+    scale = arguments[0] if len(arguments) == 2 else 1.0
+    found = measure(sites, arguments[-1])
     return np.where(found < math.inf, scale * found, 0.0)
 
 

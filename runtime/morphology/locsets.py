@@ -24,6 +24,7 @@ from ranvier.runtime.morphology.regions import one_cable
 from ranvier.runtime.morphology.threefry import uniform_draws
 
 MAX_LOCATIONS = 10_000_000
+_TIE = 1 - 1e-12  # Paths that differ only by rounding are equally long.
 
 Locset = list[Place]
 
@@ -85,7 +86,7 @@ def _on_components(shape: Embedding, fraction: float, region: Region) -> Locset:
         origin = measured[0][1]
         reach = max(end for _, _, end in measured) - origin
         if fraction == 1:
-            tips = [(branch, dist) for (branch, _, dist), _, end in measured if end - origin == reach]
+            tips = [(branch, dist) for (branch, _, dist), _, end in measured if end - origin >= reach * _TIE]
             found += most_distal(shape.branches, tips)
             continue
         target = fraction * reach
