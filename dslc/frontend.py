@@ -7,7 +7,9 @@ from ranvier.dslc.ir.kernel import Kernel
 from ranvier.dslc.ir.mechanism import Description
 from ranvier.dslc.passes.describe import describe
 from ranvier.dslc.passes.lower import lower, with_unset_locals_zero
+from ranvier.dslc.passes.module import Module
 from ranvier.dslc.passes.resolve import resolve
+from ranvier.dslc.syntax import tree
 from ranvier.dslc.syntax.parser import Includer, parse
 
 
@@ -16,13 +18,21 @@ class Lowered(NamedTuple):
     kernels: dict[str, Kernel]
 
 
-def translate(source: Source, include: Includer | None = None) -> Lowered:
-    nodes = parse(source, include)
+def analyse(source: Source, nodes: list[tree.Node]) -> tuple[Module, dict[str, Kernel]]:
+    """A parsed file's names and kernels. Locals that are read before they are set are still there as variables."""
     if not nodes:
         raise ModelError(f"{source.name} holds no mechanism", hint="a .mod file starts with `NEURON { SUFFIX name }`")
     try:
         module = resolve(source, nodes)
-        kernels = {name: with_unset_locals_zero(kernel) for name, kernel in lower(module).items()}
+        return module, lower(module)
     except RecursionError:
         raise ModelError(f"{source.name} nests its calls and blocks too deeply", hint="flatten some of them") from None
+
+
+def conclude(module: Module, kernels: dict[str, Kernel]) -> Lowered:
+    kernels = {name: with_unset_locals_zero(kernel) for name, kernel in kernels.items()}
     return Lowered(describe(module, kernels), kernels)
+
+
+def translate(source: Source, include: Includer | None = None) -> Lowered:
+    return conclude(*analyse(source, parse(source, include)))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.ir.control import Site
-from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, var
+from ranvier.dslc.ir.expr import ONE, TRUE, ZERO, Expr, Ref, select, var
 from ranvier.dslc.ir.functions import COMPOSITES, PRIMITIVES, call
 from ranvier.dslc.ir.kernel import DT, membrane
 from ranvier.dslc.passes import data_tables, randomness
@@ -123,6 +123,18 @@ def _ion(run: Execution, node: tree.Call) -> Expr:
     return var(membrane(".".join(variable.ion)))
 
 
+def _choose(run: Execution, node: tree.Call) -> Expr:
+    """C's `?:`, which runs only the side that it takes."""
+    condition, sides = run.condition(node.arguments[0]), [ZERO, ZERO]
+
+    def evaluate(side: int) -> None:
+        sides[side] = run.number(node.arguments[1 + side])
+
+    run.when(condition, partial(evaluate, 0))
+    run.when(~condition, partial(evaluate, 1))
+    return select(condition, *sides)
+
+
 def _return(run: Execution, node: tree.Call) -> None:
     run[run.returned] = ONE
 
@@ -140,7 +152,12 @@ _INTRINSICS: dict[str, Intrinsic] = {
     "nrn_ghk": Intrinsic((4,), _ghk),
     "%ion": Intrinsic((1,), _ion),
     "%return": Intrinsic((0,), _return),
-    "%next_time": Intrinsic((2,), data_tables.next_time),
+    "%choose": Intrinsic((3,), _choose),
+    "%stop": Intrinsic((0,), lambda run, node: run.fault(TRUE, "this C code ends the simulation", node.span)),
+    "times_count": Intrinsic((0,), data_tables.times_count),
+    "times_at": Intrinsic((1,), data_tables.times_at),
 }
+# Translated C calls these under names that no FUNCTION of the file can take.
+_INTRINSICS |= {f"%{name}": _INTRINSICS[name] for name in ("trunc", "fmod", "times_count", "times_at")}
 
 HANDLERS: dict[type, Handler] = {tree.Call: _call}

@@ -11,7 +11,6 @@ from ranvier.dslc.ir.expr import ONE, ZERO, Expr, select, var
 from ranvier.dslc.ir.functions import call, maximum, minimum, total
 from ranvier.dslc.ir.kernel import instance
 from ranvier.dslc.passes.execution import Execution
-from ranvier.dslc.passes.expressions import read, write
 from ranvier.dslc.syntax import tree
 
 TIMES = "times"
@@ -57,11 +56,13 @@ def interpolate(run: Execution, name: str, arguments: list[Expr]) -> Expr:
     return total(terms)
 
 
-def next_time(run: Execution, node: tree.Call) -> None:
-    """VecStim's step: take the time at an index and advance the index, or make the index -1 at the end."""
+def times_count(run: Execution, node: tree.Call) -> Expr:
     run.module.tables[TIMES] = 0
-    cursor, time = (argument for argument in node.arguments if isinstance(argument, tree.Name))
-    start, index = var(instance(f"%table.{TIMES}")), read(run, cursor)
-    more = (index >= 0) & (index < _at(start))
-    write(run, time, select(more, _at(start + select(more, index + 1, 0)), read(run, time)))
-    write(run, cursor, select(more, index + 1, select(index < 0, index, -1)))
+    return _at(var(instance(f"%table.{TIMES}")))
+
+
+def times_at(run: Execution, node: tree.Call) -> Expr:
+    index = call("trunc", run.number(node.arguments[0]))
+    inside = (index >= 0) & (index < times_count(run, node))
+    run.fault(~inside, "there is no time with this index", node.span, "indices run from 0 to `times_count() - 1`")
+    return _at(var(instance(f"%table.{TIMES}")) + select(inside, index + 1, 0))

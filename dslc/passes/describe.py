@@ -6,7 +6,7 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.calculus import at_zero, is_affine
 from ranvier.dslc.ir.expr import ZERO, Ref, var
 from ranvier.dslc.ir.graph import postorder, variables
-from ranvier.dslc.ir.kernel import Kernel, instance
+from ranvier.dslc.ir.kernel import Kernel, instance, membrane
 from ranvier.dslc.ir.mechanism import Description, Field
 from ranvier.dslc.passes.module import Module
 from ranvier.dslc.passes.prune import prune
@@ -42,7 +42,7 @@ def describe(module: Module, kernels: Mapping[str, Kernel]) -> Description:
         pointers=[name for name in fields("pointer") if f"%pointer.{name}" in used],
         tables=module.tables,
         diffusing=[ref.name for ref in states if instance(f"%diffusion.{ref.name}") in stored],
-        event_arguments=receive and [parameter.name for parameter in receive.parameters],
+        event_arguments=[parameter.name for parameter in receive.parameters] if receive else None,
         baked_parameters=[ref.name for ref in baked if ref.name in fields("parameter") | fields("global")],
         linear=_adds_up(live, states),
         post_events="POST_EVENT" in module.routines,
@@ -68,10 +68,15 @@ def _warn_of_unassigned(module: Module, reads: set[Ref], stored: set[Ref]) -> No
             module.warn(f"`{variable.name}` is read here but never assigned", span, hint)
 
 
+def _same_everywhere(ref: Ref) -> bool:
+    return ref.space in ("global", "clock") or ref == membrane("celsius")
+
+
 def _warn_of_shared(module: Module, live: Mapping[str, Kernel]) -> None:
     """A GLOBAL that carries a changing value from one block to another may be meant for all instances to share."""
     repeated = [kernel for name, kernel in live.items() if name != "initial"]
-    changing = {ref.name for kernel in repeated for ref in kernel.stores if ref.space == "instance"}
+    stores = [(ref, value) for kernel in repeated for ref, value in kernel.stores.items() if ref.space == "instance"]
+    changing = {ref.name for ref, value in stores if not all(map(_same_everywhere, variables([value])))}
     for variable in module.having("assigned", "global"):
         if (variable.shared or variable.role == "global") and changing.intersection(variable.elements):
             span = module.first_reads.get(variable.refs[0], variable.span)

@@ -14,7 +14,7 @@ from ranvier.dslc.ir import control
 from ranvier.dslc.ir.control import LoopParts, Site
 from ranvier.dslc.ir.expr import FALSE, ONE, TRUE, ZERO, Expr, Operand, Ref, as_condition, as_number, select, var
 from ranvier.dslc.ir.kernel import LIVE
-from ranvier.dslc.passes.module import Module, Variable
+from ranvier.dslc.passes.module import FILE_LEVEL, Module, Variable
 from ranvier.dslc.syntax import tree
 
 MAX_OPERATIONS = 400_000
@@ -49,6 +49,7 @@ class Execution:
 
     def __init__(self, module: Module, handlers: Mapping[type, Handler], block: str, start: Mapping[Ref, Expr]) -> None:
         self.module, self.handlers, self.block, self.start = module, handlers, block, start
+        self.starting = block == "INITIAL"
         self.values: dict[Ref, Expr] = {}
         self.effects: list[Expr] = []
         self.guard = TRUE
@@ -93,6 +94,8 @@ class Execution:
         return as_condition(self.visit(node))
 
     def lookup(self, name: tree.Name) -> Variable:
+        if name.name.startswith(FILE_LEVEL):
+            return self.module.variables[name.name.removeprefix(FILE_LEVEL)]
         for scope in (*reversed(self.scopes), self.module.variables):
             if name.name in scope:
                 return scope[name.name]

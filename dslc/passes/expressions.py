@@ -70,7 +70,10 @@ def read(run: Execution, name: tree.Name) -> Expr:
     if variable.role == "valence" and variable.ion:
         return var(Ref("global", ".".join(variable.ion)))
     value = run[first]
-    run.module.first_reads.setdefault(first, name.span)
+    if value is var(first) or value.op == "select":
+        run.module.first_reads.setdefault(first, name.span)
+    if run.starting and variable.role == "assigned" and variable.ion is None and first not in run.values:
+        run.module.early_reads.setdefault(first, name.span)
     for condition, ref in others:
         value = select(condition, run[ref], value)
     return value
@@ -90,7 +93,10 @@ def _chain(run: Execution, node: tree.Chain) -> Expr:
     value = run.visit(node.operands[0])
     for symbol, operand in zip(node.operators, node.operands[1:], strict=True):
         if symbol in _OPERATORS:
-            value = _OPERATORS[symbol](as_number(value), run.number(operand))
+            right = run.number(operand)
+            if symbol == "/" and right.op != "const":
+                run.module.divisors.setdefault(right.args[0] if right.op == "neg" else right, operand.span)
+            value = _OPERATORS[symbol](as_number(value), right)
         else:
             value = _short_circuit(run, as_condition(value), operand, symbol == "&&")
     return value

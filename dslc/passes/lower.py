@@ -29,25 +29,29 @@ _Action = Callable[[Execution], dict[Ref, Expr] | None]
 def lower(module: Module) -> dict[str, Kernel]:
     """The kernels, none of them empty. Locals that are read before they are set are still there as variables."""
     written: set[Ref] = set()
+    given: set[str] = set()
     while True:
-        kernels, assigned = _kernels(module, sorted(written))
-        if assigned <= written:
+        kernels, assigned = _kernels(module, sorted(written), given)
+        stored = {ref for kernel in kernels.values() for ref in kernel.stores}
+        untouched = [variable for variable in module.having("assigned") if stored.isdisjoint(variable.refs)]
+        unset = {variable.name for variable in untouched if not module.early_reads.keys().isdisjoint(variable.refs)}
+        if assigned <= written and unset <= given:
             return kernels
-        written |= assigned
+        written, given = written | assigned, given | unset
 
 
-def _kernels(module: Module, own_copies: list[Ref]) -> tuple[dict[str, Kernel], set[Ref]]:
+def _kernels(module: Module, own_copies: list[Ref], given: set[str]) -> tuple[dict[str, Kernel], set[Ref]]:
     """The kernels, given the GLOBAL parameters that the code assigns; and those that it was seen to assign.
 
-    Each instance keeps its own copy of such a parameter.
+    Each instance keeps its own copy of such a parameter. `given` are ASSIGNED variables that only the user can set.
     """
     assigned: set[Ref] = set()
 
     def kernel(block: str, time: Expr, action: _Action, initial: bool = False) -> Kernel:
         start = boundary.starting_values(module, time, initial)
         if initial:
-            cleared = (ref for variable in module.having("assigned", "state") for ref in variable.refs)
-            start = dict.fromkeys(cleared, ZERO) | start
+            cleared = [variable for variable in module.having("assigned", "state") if variable.name not in given]
+            start = {ref: ZERO for variable in cleared for ref in variable.refs} | start
         else:
             start |= {ref: var(instance(ref.name)) for ref in own_copies}
         run = Execution(module, _HANDLERS, block, start)

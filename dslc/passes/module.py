@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 from ranvier.dslc.diagnostics import Span, describe
-from ranvier.dslc.ir.expr import Ref
+from ranvier.dslc.ir.expr import Expr, Ref
 from ranvier.dslc.ir.mechanism import Field, IonUse
 from ranvier.dslc.syntax import tree
+
+# Before a name, this means the file's variable even where a local hides it, as it does in the C of a VERBATIM block.
+FILE_LEVEL = "::"
 
 
 @dataclass
@@ -55,10 +58,16 @@ class Module:
     ions: dict[str, IonUse] = field(default_factory=dict)
     # The variables that are currents, each with the membrane's arrays that it adds to.
     currents: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The constants that DEFINE gives, which C sees as integers.
+    defines: set[str] = field(default_factory=set)
     unit_aliases: dict[str, str] = field(default_factory=dict)
     # Filled in as the code is lowered.
     tables: dict[str, int] = field(default_factory=dict)
+    # Where each variable was first read with, on some path, the value that it had when the block began.
     first_reads: dict[Ref, Span] = field(default_factory=dict)
+    # Where INITIAL reads an assigned variable that it has not set, and where each divisor was first met.
+    early_reads: dict[Ref, Span] = field(default_factory=dict)
+    divisors: dict[Expr, Span] = field(default_factory=dict)
     warnings: dict[str, None] = field(default_factory=dict)
 
     def warn(self, message: str, span: Span | None, hint: str | None = None) -> None:

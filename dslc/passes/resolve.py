@@ -1,7 +1,6 @@
 """Work out what each name of a file stands for."""
 
 import math
-import re
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -47,13 +46,14 @@ def resolve(source: Source, nodes: list[tree.Node]) -> Module:
     for listing in listings:
         for listed in listing.names:
             _list(module, listing.keyword, listed)
-    for name in ("f_flux", "b_flux"):
+    for name in ("f_flux", "b_flux", "usetable"):
         module.variables.setdefault(name, Variable(name, "scratch"))
     for state in module.having("state"):
         start = f"{state.name}0"
         module.variables.setdefault(start, Variable(start, "constant", field=state.field))
     module.written_for = _dialect(module, declarations)
-    _check_macros(module, nodes)
+    module.defines = {declaration.name for declaration in declarations if declaration.role == "DEFINE"}
+    module.routines = translate(module, [node for node in nodes if isinstance(node, tree.Verbatim)])
     return module
 
 
@@ -61,13 +61,16 @@ def _named(source: Source, listings: list[tree.Listing]) -> Module:
     titles = [listing for listing in listings if listing.keyword in _KINDS]
     if not titles:
         return Module(PurePath(source.name).stem, "density", Span(source, 0, 0))
-    first = titles[0]
-    for other in titles[1:]:
-        if (other.keyword, other.names[0].name) != (first.keyword, first.names[0].name):
-            hint = f"it is `{first.span.text}` on line {first.span.line}; give each mechanism its own file"
+    *others, last = titles
+    name = last.names[0].name
+    module = Module(PurePath(source.name).stem if name == "nothing" else name, _KINDS[last.keyword], last.span)
+    for other in others:
+        hint = f"line {last.span.line} has `{last.span.text}`; keep one"
+        if other.keyword != last.keyword:
             raise ModelError("a file describes one mechanism", other.span, hint)
-    name = first.names[0].name
-    return Module(PurePath(source.name).stem if name == "nothing" else name, _KINDS[first.keyword], first.span)
+        if other.names[0].name != name:
+            module.warn("this name is ignored: as in NEURON, the last one counts", other.span, hint)
+    return module
 
 
 def _declarations(module: Module, nodes: list[tree.Node]) -> list[tree.Declaration]:
@@ -99,7 +102,6 @@ def _physical_constant(node: tree.UnitConstant, aliases: dict[str, str]) -> floa
 
 def _routines(module: Module, nodes: list[tree.Node]) -> None:
     for routine in (node for node in nodes if isinstance(node, tree.Routine)):
-        routine = replace(routine, body=translate(routine.body, routine.name if routine.kind == "FUNCTION" else None))
         if earlier := module.routines.get(routine.name):
             if routine.kind.split()[0] not in _REPEATABLE:
                 hint = f"the first is on line {earlier.span.line}; rename or remove one"
@@ -231,14 +233,3 @@ def _dialect(module: Module, declarations: list[tree.Declaration]) -> str:
     undeclared = outside.difference(declaration.name for declaration in declarations)
     only_arbor = module.kind in ("junction", "voltage") or module.having("noise") or "POST_EVENT" in module.routines
     return "arbor" if undeclared or only_arbor or calls & _ARBOR_FUNCTIONS else "neuron"
-
-
-def _check_macros(module: Module, nodes: list[tree.Node]) -> None:
-    """C outside any block does nothing by itself, unless a macro changes the meaning of the code around it."""
-    blocks = [node for node in nodes if isinstance(node, tree.Verbatim)]
-    code = tree.walk(*module.routines.values()) if blocks else ()
-    used = {node.name for node in code if isinstance(node, tree.Name | tree.Call)}
-    for block in blocks:
-        for name in used.intersection(re.findall(r"(?m)^\s*#\s*define\s+(\w+)", block.code)):
-            hint = f"write `DEFINE {name} ...`, a CONSTANT or a FUNCTION instead"
-            raise ModelError(f"this C redefines `{name}`, which the mechanism uses", block.span, hint)

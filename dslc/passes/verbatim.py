@@ -1,170 +1,224 @@
-"""Translate the common idioms of VERBATIM blocks into NMODL.
+"""Translate VERBATIM blocks into NMODL: plain arithmetic and control flow, and the common idioms.
 
-The C is read as it would run with nothing attached from hoc: pointers are null and there are no optional arguments.
 What is not understood stays a `Verbatim` node, which is an error only if a simulated block reaches it.
 """
 
 import re
+from collections import ChainMap
 from dataclasses import replace
+from typing import Any
 
-from ranvier.dslc.diagnostics import Span
+from ranvier.dslc.diagnostics import ModelError, Span
+from ranvier.dslc.passes import c_text
+from ranvier.dslc.passes.c_expressions import Expressions, Surroundings, Value, kind, type_name
+from ranvier.dslc.passes.c_text import Unreadable
+from ranvier.dslc.passes.module import Module
 from ranvier.dslc.syntax import tree
 
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|\'(?:[^\'\\]|\\.)*\'|[\w.]+(?:(?<=\d[eE])[+-]\d+)?|\S')
-_C_COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|/\*[\s\S]*?\*/|//.*')
-_CONDITIONAL = re.compile(r"\s*#\s*(ifdef|ifndef|if|else|endif)\b\s*(.*?)\s*$")
-# Macros whose value in today's NEURON is known.
-_MACROS = {"0": False, "1": True, "NRNBBCORE": False, "CORENEURON_BUILD": False, "NRN_VERSION_GTEQ_8_2_0": True}
-_NUMBER = r"-?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_NULL = re.compile(r"(!?)(?:_p_\w+|ifarg\(\d+\)|usingR123|_nt!=nrn_threads|_ran_compat==\d)")
-_DRAWS = {
-    "nrnran123_dblpick": "random_uniform",
-    "nrnran123_negexp": "random_negexp",
-    "nrnran123_normal": "random_normal",
-}
-_HARMLESS = re.compile(r"|extern.*|(?:f?printf|fflush|nrnran123_setseq)\((?:\"(?:[^\"\\]|\\.)*\"|[^=+\-]|-(?!-))*\)")
-_VECSTIM = re.compile(
-    r"\{?(?:(?:void|double|int|IvocVect)[\w*,]+;)*(?P<i>\w+)=\(int\)(?P<index>\w+);if\((?P=i)>=0\)\{(?P<v>\w+)=[^;]+;"
-    r"if\((?P=v)\)\{(?P<size>\w+)=vector_capacity\((?P=v)\);(?P<data>\w+)=vector_vec\((?P=v)\);"
-    r"if\((?P=i)<(?P=size)\)\{(?P<time>\w+)=(?P=data)\[(?P=i)\];(?P=index)\+=1\.?0?;"
-    r"\}else\{(?P=index)=-1\.?0?;\}\}else\{(?P=index)=-1\.?0?;\}\}\}?"
-)
+_NO_EFFECT = ("fflush", "nrnran123_setseq")
+_BARE_RETURN = re.compile(r"\s*return\s+0\s*;\s*")
 
-Piece = tuple[str, tree.Node]
+_Scope = ChainMap[str, str]
 
 
-class _Unreadable(Exception):
-    pass
+def translate(module: Module, outside: list[tree.Verbatim]) -> dict[str, tree.Routine]:
+    """The module's routines with their C translated. `outside` is the C that stands in no block."""
+    code = list(tree.walk(*module.routines.values()))
+    if not outside and not any(isinstance(node, tree.Verbatim) for node in code):
+        return module.routines
+    empty = {name for block in outside for name in c_text.empty_functions(block.code)}
+    around = Surroundings(module, {node.name for node in code if isinstance(node, tree.Name)}, empty)
+    routines = {}
+    for name, routine in module.routines.items():
+        own = [*(parameter.name for parameter in routine.parameters), *([name] if routine.kind == "FUNCTION" else [])]
+        scope = ChainMap({f"_l{local}": "double" for local in own})
+        routines[name] = replace(routine, body=_translated(around, routine, routine.body, scope))
+    used = {node.name for node in tree.walk(*routines.values()) if isinstance(node, tree.Name | tree.Call)}
+    for block in outside:
+        for name in (name for name in c_text.macros(block.code) if name in used):
+            hint = f"write `DEFINE {name} ...`, a CONSTANT or a FUNCTION instead"
+            raise ModelError(f"this C redefines `{name}`, which the mechanism uses", block.span, hint)
+    return routines
 
 
-def translate(body: tree.Body, function: str | None) -> tree.Body:
-    """The body with its C translated. `function` names the FUNCTION that it belongs to, if any."""
-    statements = [tree.with_bodies(node, lambda inner: translate(inner, function)) for node in body.statements]
-    blocks = [statement for statement in statements if isinstance(statement, tree.Verbatim)]
-    if blocks:
-        try:
-            statements = _Reader(statements, function).whole()
-        except _Unreadable:
-            statements = [blocks[0]]
-    return replace(body, statements=tuple(statements))
+def _translated(around: Surroundings, routine: tree.Routine, body: tree.Body, scope: _Scope) -> tree.Body:
+    reader = _Reader(around, routine, body)
+    blocks = [node for node in body.statements if isinstance(node, tree.Verbatim)]
+    inner = scope.new_child()
+    if all(_BARE_RETURN.fullmatch(block.code) for block in blocks):  # most are, and need no C parser
+        return replace(body, statements=tuple(new for old in body.statements for new in reader.nmodl(old, inner)))
+    try:
+        return replace(body, statements=reader.block(c_text.parse(body.statements), inner).statements)
+    except (Unreadable, RecursionError):
+        return replace(body, statements=(blocks[0],))
 
 
-def _preprocessed(code: str) -> str:
-    """The C without comments, and without the lines that a known `#if` leaves out."""
-    kept: list[str] = []
-    branches: list[bool] = []
-    for line in _C_COMMENT.sub(lambda match: match[1] or " ", code).split("\n"):
-        match = _CONDITIONAL.match(line)
-        if not match:
-            kept += [line] if all(branches) else []
-        elif match[1] in ("else", "endif") and branches:
-            branches[-1:] = [not branches[-1]] if match[1] == "else" else []
-        elif (macro := re.sub(r"defined|[!()\s]", "", match[2])) in _MACROS:
-            branches.append(_MACROS[macro] != (match[1] == "ifndef" or "!" in match[2]))
-        else:
-            raise _Unreadable
-    if branches:
-        raise _Unreadable
-    return "\n".join(kept)
+def _calls(*nodes: tree.Node) -> set[str]:
+    return {node.name for node in tree.walk(*nodes) if isinstance(node, tree.Call)}
+
+
+def _known(test: tree.Node) -> bool | None:
+    """The truth of a test on nothing but what hoc would attach."""
+    if isinstance(test, tree.Number):
+        return bool(test.value)
+    if isinstance(test, tree.Unary) and (inner := _known(test.operand)) is not None:
+        return inner != (test.operator == "!")
+    if isinstance(test, tree.Chain) and test.operators == ("==",):
+        left, right = test.operands
+        if isinstance(left, tree.Number) and isinstance(right, tree.Number):
+            return left.value == right.value
+    return None
 
 
 class _Reader:
-    """Reads C statements. One may open in one VERBATIM block and close in another, around NMODL statements."""
+    """Reads the statements of one body."""
 
-    def __init__(self, statements: list[tree.Node], function: str | None) -> None:
-        self.function = function
-        self.pieces: list[Piece] = []
-        self.declared: set[str] = set()
-        for node in statements:
-            if not isinstance(node, tree.Verbatim):
-                self.pieces.append(("", node))
-                continue
-            tokens = _TOKEN.findall(_preprocessed(node.code))
-            if match := _VECSTIM.fullmatch("".join(tokens)):
-                names = (tree.Name(node.span, match[part]) for part in ("index", "time"))
-                self.pieces.append(("", tree.Call(node.span, "%next_time", tuple(names))))
-            else:
-                self.pieces += [(token, node) for token in tokens]
-        self.pieces.reverse()
+    def __init__(self, around: Surroundings, routine: tree.Routine, body: tree.Body) -> None:
+        self.around, self.routine, self.body = around, routine, body
 
-    def whole(self) -> list[tree.Node]:
-        return [node for _ in iter(lambda: bool(self.pieces), False) for node in self.statement()]
+    def nmodl(self, node: tree.Node, scope: _Scope) -> list[tree.Node]:
+        if isinstance(node, tree.Verbatim):
+            return self._returned(tree.Number(node.span, 0.0), node.span)
+        if isinstance(node, tree.Local):
+            scope.update({f"_l{declaration.name}": "double" for declaration in node.declarations})
+        elif isinstance(node, tree.From):
+            scope = scope.new_child({f"_l{node.counter}": "int"})
+        return [tree.with_bodies(node, lambda inner: _translated(self.around, self.routine, inner, scope))]
 
-    def take(self, token: str) -> bool:
-        found = bool(self.pieces) and self.pieces[-1][0] == token
-        if found:
-            self.pieces.pop()
-        return found
+    def block(self, node: Any, scope: _Scope) -> tree.Body:
+        items = node if isinstance(node, list) else (node.block_items or []) if kind(node) == "Compound" else [node]
+        inner = scope.new_child()
+        return tree.Body(self.body.span, tuple(new for item in items if item for new in self._statement(item, inner)))
 
-    def until(self, closer: str) -> list[str]:
-        tokens: list[str] = []
-        while tokens.count("(") > tokens.count(")") or not self.take(closer):
-            if not self.pieces or self.pieces[-1][0] in ("", "{", "}", "#") or len(tokens) > 500:
-                raise _Unreadable
-            tokens.append(self.pieces.pop()[0])
-        return tokens
-
-    def statement(self, depth: int = 0) -> list[tree.Node]:
-        if not self.pieces or depth > 50:
-            raise _Unreadable
-        origin = self.pieces[-1][1]
-        if self.take(""):
+    def _statement(self, node: Any, scope: _Scope) -> list[tree.Node]:
+        if kind(node) == "FuncCall" and getattr(node.name, "name", None) == c_text.PLACEHOLDER:
+            position = getattr(node.args.exprs[0], "value", "") if node.args else ""
+            return self.nmodl(self._written(position, c=False), scope)
+        if kind(node) in ("Compound", "EmptyStatement"):
+            return [self.block(node, scope)] if kind(node) == "Compound" else []
+        origin = self._written(node.coord.file if node.coord else "", c=True)
+        c = Expressions(self.around, scope, origin.span)
+        try:
+            rest = getattr(self, f"_{kind(node).lower()}", self._expression)(node, c)
+        except Unreadable:
             return [origin]
-        if self.take("{"):
-            return [node for _ in iter(lambda: self.take("}"), True) for node in self.statement(depth + 1)]
-        if self.take("if") and self.take("("):
-            condition = _NULL.fullmatch("".join(self.until(")")))
-            then = self.statement(depth + 1)
-            otherwise = self.statement(depth + 1) if self.take("else") else []
-            return _chosen(bool(condition[1]), then, otherwise, origin) if condition else [origin]
-        return self.simple(self.until(";"), origin)
+        return [*c.before, *rest]
 
-    def simple(self, tokens: list[str], origin: tree.Node) -> list[tree.Node]:
-        span, text = origin.span, "".join(tokens)
-        if _HARMLESS.fullmatch(text):
+    def _written(self, position: str, c: bool) -> tree.Node:
+        statements = self.body.statements
+        if not position.isdecimal() or int(position) >= len(statements):
+            raise Unreadable
+        if isinstance(statements[int(position)], tree.Verbatim) != c:
+            raise Unreadable
+        return statements[int(position)]
+
+    def _expression(self, node: Any, c: Expressions) -> list[tree.Node]:
+        if kind(node) == "UnaryOp" and node.op.lstrip("p") in ("++", "--"):
+            target = c.pure(node.expr)
+            c.assign(target, c.combined(target, node.op[-1], c.number(1)))
             return []
-        if tokens[0] == "return":
-            if not self.function:
-                return [tree.Call(span, "%return", ())] if re.fullmatch(r"return\(?0?\.?\)?", text) else [origin]
-            value = self.value(text.removeprefix("return"), span)
-            result = [tree.Assign(span, tree.Name(span, self.function), value)] if value else [origin]
-            return [*result, tree.Call(span, "%return", ())]
-        declaration: list[tree.Node] = []
-        if tokens[0] == "double" and tokens[1:] and tokens[1].isidentifier() and tokens[2:3] in ([], ["="]):
-            self.declared.add(tokens[1])
-            declaration = [tree.Local(span, (tree.Declaration(span, f"%{tokens[1]}", "LOCAL"),))]
-            if len(tokens) == 2:
-                return declaration
-            text = text.removeprefix("double")
-        name, _, source = text.partition("=")
-        target, value = self.value(name, span), self.value(source, span)
-        if isinstance(target, tree.Name) and value:
-            return [*declaration, tree.Assign(span, target, value)]
-        if re.fullmatch(r"_l\w+|\w+", name) and source.startswith("nrn_random_pick("):
-            return [tree.Call(span, "%hoc_random", ())]
-        return [origin]
+        return [c.value(node).node]
 
-    def value(self, text: str, span: Span) -> tree.Node | None:
-        if re.fullmatch(_NUMBER, text):
-            return tree.Number(span, float(text))
-        if match := re.fullmatch(r"_ion_(\w+)", text):
-            return tree.Call(span, "%ion", (tree.Name(span, match[1]),))
-        if match := re.fullmatch(r"(?:_l)?([A-Za-z]\w*)", text):
-            return tree.Name(span, f"%{text}" if text in self.declared else match[1])
-        if (match := re.fullmatch(r"(\w+)\((?:\([\w*]+\))?_p_\w+\)", text)) and match[1] in _DRAWS:
-            return tree.Call(span, f"%{_DRAWS[match[1]]}", ())
-        if re.fullmatch(r"scop_random\(1?\)", text):
-            return tree.Call(span, "scop_random", ())
-        return None
+    def _assignment(self, node: Any, c: Expressions) -> list[tree.Node]:
+        name = node.lvalue.name if kind(node.lvalue) == "ID" else None
+        if node.op == "=" and c.scope.get(name or "") in ("pointer", "vector", "data"):
+            c.point(node.lvalue.name, node.rvalue)
+        else:
+            c.value(node)
+        return []
+
+    def _funccall(self, node: Any, c: Expressions) -> list[tree.Node]:
+        name, given = getattr(node.name, "name", None), node.args.exprs if node.args else []
+        if name in _NO_EFFECT:
+            return []
+        if name == "assert" and len(given) == 1:
+            failed = tree.Unary(c.span, "!", c.value(given[0]).node)
+            return [tree.If(c.span, (failed,), (tree.Body(c.span, (c.call("%stop"),)),), None)]
+        if name == "fprintf" and given and getattr(given[0], "name", None) in ("stdout", "stderr"):
+            name, given = "printf", given[1:]
+        if name != "printf":
+            return self._expression(node, c)
+        parts = [
+            tree.String(c.span, part.value[1:-1]) if getattr(part, "type", None) == "string" else c.pure(part).node
+            for part in given
+        ]
+        return [c.call("printf", *parts)]
+
+    def _decl(self, node: Any, c: Expressions) -> list[tree.Node]:
+        if kind(node.type) == "FuncDecl":
+            return []
+        c.scope[node.name] = "unknown"
+        if node.storage or not node.name or node.name.startswith("_l") or f"_l{node.name}" in c.scope:
+            raise Unreadable
+        c.scope[node.name] = declared = type_name(node.type)
+        if declared != "pointer":
+            c.before.append(tree.Local(c.span, (tree.Declaration(c.span, node.name, "LOCAL"),)))
+        if node.init and declared == "pointer":
+            c.point(node.name, node.init)
+        elif node.init:
+            c.assign(Value(tree.Name(c.span, node.name), declared == "int"), c.value(node.init))
+        return []
+
+    def _returned(self, value: tree.Node, span: Span) -> list[tree.Node]:
+        result = tree.Assign(span, tree.Name(span, self.routine.name), value)
+        return [*([result] if self.routine.kind == "FUNCTION" else []), tree.Call(span, "%return", ())]
+
+    def _return(self, node: Any, c: Expressions) -> list[tree.Node]:
+        value = (c.value(node.expr) if node.expr else c.number(0)).node
+        if self.routine.kind != "FUNCTION" and _known(value) is not False:
+            raise Unreadable  # to NEURON that is an error code
+        return self._returned(value, c.span)
+
+    def _if(self, node: Any, c: Expressions) -> list[tree.Node]:
+        test = c.value(node.cond).node
+        then, otherwise = self.block(node.iftrue, c.scope), self.block(node.iffalse, c.scope)
+        holds = _known(test)
+        if holds is None:
+            return [tree.If(c.span, (test,), (then,), otherwise)]
+        return _unattached(c, *((then, otherwise) if holds else (otherwise, then)))
+
+    def _while(self, node: Any, c: Expressions) -> list[tree.Node]:
+        return [tree.While(c.span, c.pure(node.cond).node, self.block(node.stmt, c.scope))]
+
+    def _for(self, node: Any, c: Expressions) -> list[tree.Node]:
+        c.scope = scope = c.scope.new_child()
+        first = node.init.decls if kind(node.init) == "DeclList" else [node.init] if node.init else []
+        start = [new for item in first for new in self._statement(item, scope)]
+        loop = tree.While(c.span, c.pure(node.cond).node, self.block([node.stmt, node.next], scope))
+        return [tree.Body(c.span, (*start, loop))]
+
+    def _switch(self, node: Any, c: Expressions) -> list[tree.Node]:
+        """A case runs on to the next `break`. One that stands deeper is refused, like any other jump."""
+        subject = c.pure(node.cond)
+        cases = getattr(node.stmt, "block_items", None) or []
+        if len(cases) > 100 or _calls(subject.node) - {"%trunc"} or {*map(kind, cases)} - {"Case", "Default"}:
+            raise Unreadable
+        tests, bodies, otherwise = [], [], None
+        for k, case in enumerate(cases):
+            rest = [item for later in cases[k:] for item in later.stmts or []]
+            body = self.block(rest[: [*map(kind, rest), "Break"].index("Break")], c.scope)
+            if kind(case) == "Default":
+                otherwise = body
+            else:
+                tests.append(c.combined(subject, "==", c.pure(case.expr)).node)
+                bodies.append(body)
+        return [tree.If(c.span, tuple(tests), tuple(bodies), otherwise)]
 
 
-def _chosen(holds: bool, then: list[tree.Node], otherwise: list[tree.Node], origin: tree.Node) -> list[tree.Node]:
-    """The branch that runs with no hoc object attached, unless the other draws from a stream that we can supply."""
-    taken, skipped = (then, otherwise) if holds else (otherwise, then)
-    calls = {node.name for node in tree.walk(*skipped) if isinstance(node, tree.Call)}
+def _unattached(c: Expressions, taken: tree.Body, skipped: tree.Body) -> list[tree.Node]:
+    """The branch that runs with no hoc object attached, unless the other needs only what Ranvier can attach."""
+    calls = _calls(skipped)
     if any(name.startswith("%random_") for name in calls):
-        return skipped
+        return [skipped]
+    if any(name.startswith("%times_") for name in calls):
+        return [tree.If(c.span, (c.has_vector().node,), (skipped,), taken)]
     if "%hoc_random" not in calls:
-        return taken
-    fallback = [node for node in tree.walk(*taken) if isinstance(node, tree.Call) and "rand" in node.name.lower()]
-    return [tree.Call(origin.span, "%fallback_random" if fallback else "%hoc_random", ()), *taken]
+        return [taken]
+    if not any("rand" in name.lower() for name in _calls(taken)):
+        return [c.call("%hoc_random")]
+    # Code further on may read the C local that the other branch draws into.
+    assignments = [[node for node in tree.walk(body) if isinstance(node, tree.Assign)] for body in (taken, skipped)]
+    picks = [node.target for node in assignments[1] if getattr(node.value, "name", None) == "%hoc_random"]
+    locals_ = [name for name in picks if name.name in c.scope] if len(assignments[0]) == 1 else []
+    copies = [tree.Assign(c.span, name, assignments[0][0].target) for name in locals_]
+    return [c.call("%fallback_random"), taken, *copies]

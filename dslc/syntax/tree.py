@@ -5,44 +5,42 @@ from dataclasses import dataclass, replace
 
 from ranvier.dslc.diagnostics import Span
 
-_node = dataclass(eq=False, repr=False)
 
-
-@_node
+@dataclass(eq=False, repr=False)
 class Node:
     span: Span
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Number(Node):
     value: float
     unit: str | None = None
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class String(Node):
     value: str
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Name(Node):
     name: str
     index: Node | None = None
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Call(Node):
     name: str
     arguments: tuple[Node, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Unary(Node):
     operator: str
     operand: Node
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Chain(Node):
     """Operands joined, left to right, by operators of one precedence. Flat, so that a long sum is not deep."""
 
@@ -50,7 +48,7 @@ class Chain(Node):
     operators: tuple[str, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Declaration(Node):
     """A name with all that a declaration can say about it. `role` is the keyword of its block."""
 
@@ -62,24 +60,24 @@ class Declaration(Node):
     bounds: tuple[float, float] | None = None
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Body(Node):
     statements: tuple[Node, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Assign(Node):
     target: Name
     value: Node
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Derivative(Node):
     target: Name
     value: Node
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class If(Node):
     """An `if` and its `else if`s, as one flat list."""
 
@@ -88,13 +86,13 @@ class If(Node):
     otherwise: Body | None
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class While(Node):
     condition: Node
     body: Body
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class From(Node):
     counter: str
     first: Node
@@ -103,25 +101,25 @@ class From(Node):
     body: Body
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Local(Node):
     declarations: tuple[Declaration, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Solve(Node):
     block: Name
     method: Name | None
     steady: bool
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Species(Node):
     count: int
     name: Name
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Reaction(Node):
     reactants: tuple[Species, ...]
     products: tuple[Species, ...]
@@ -129,25 +127,25 @@ class Reaction(Node):
     backward: Node | None
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Flux(Node):
     species: Name
     rate: Node
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Equation(Node):
     left: Node
     right: Node
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Conserve(Node):
     terms: tuple[Species, ...]
     total: Node
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Compartment(Node):
     """COMPARTMENT, where `size` is a volume, or LONGITUDINAL_DIFFUSION, where it is diffusivity times area."""
 
@@ -157,36 +155,36 @@ class Compartment(Node):
     species: tuple[Name, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Watch(Node):
     conditions: tuple[Node, ...]
     flags: tuple[Node, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class ForNetcons(Node):
     parameters: tuple[Declaration, ...]
     body: Body
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Initial(Node):
     """The INITIAL block inside NET_RECEIVE."""
 
     body: Body
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Verbatim(Node):
     code: str
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class UnitsSwitch(Node):
     on: bool
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Routine(Node):
     """A block of code. `kind` is its keyword or keywords; a block with no name of its own is named by its kind."""
 
@@ -198,7 +196,7 @@ class Routine(Node):
     unknowns: tuple[Name, ...] = ()
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Listing(Node):
     """A keyword of the NEURON block and the names after it."""
 
@@ -206,7 +204,7 @@ class Listing(Node):
     names: tuple[Name, ...]
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class UseIon(Node):
     ion: str
     reads: tuple[Name, ...]
@@ -214,13 +212,13 @@ class UseIon(Node):
     valence: Number | Name | None
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class UnitAlias(Node):
     name: str
     meaning: str
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class UnitConstant(Node):
     """`name = (quantity) (unit)`: the size of a physical constant in the given unit."""
 
@@ -229,7 +227,7 @@ class UnitConstant(Node):
     unit: str
 
 
-@_node
+@dataclass(eq=False, repr=False)
 class Include(Node):
     path: str
 

@@ -18,7 +18,10 @@ def sparse_solve(matrix: Sequence[Sequence[Expr]], right: Sequence[Expr], last: 
     right = list(right)
     done: list[tuple[int, Expr, dict[int, Expr]]] = []
     while rows:
-        users = {j: [i for i, row in rows.items() if j in row and i != j] for j in rows}
+        users: dict[int, list[int]] = {j: [] for j in rows}
+        for i, row in rows.items():
+            for j in row.keys() - {i}:
+                users[j].append(i)
         pivot = min(rows, key=lambda k: (k in last, (len(rows[k]) - 1) * len(users[k])))
         pivot_row = rows.pop(pivot)
         inverse = 1 / pivot_row.pop(pivot, ZERO)

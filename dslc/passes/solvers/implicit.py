@@ -104,7 +104,7 @@ def steady_state(run: Execution, block: tree.Routine) -> None:
 
 def algebraic(run: Execution, block: tree.Routine) -> None:
     """Solve a LINEAR or NONLINEAR block for the states that its equations name."""
-    equations = [node for node in tree.walk(block) if isinstance(node, tree.Equation)]
+    equations: list[tree.Node] = [node for node in tree.walk(block) if isinstance(node, tree.Equation)]
     named = {node.name for node in tree.walk(*(block.unknowns or equations or [block])) if isinstance(node, tree.Name)}
     candidates = [ref for state in run.module.having("state") if state.name in named for ref in state.refs]
     every = unknowns(run, candidates)

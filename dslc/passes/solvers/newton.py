@@ -7,7 +7,7 @@ from ranvier.dslc.diagnostics import Span
 from ranvier.dslc.ir.calculus import at_zero, derivatives, is_affine
 from ranvier.dslc.ir.expr import FALSE, TRUE, ZERO, Expr, Ref, as_number, select
 from ranvier.dslc.ir.functions import call, total
-from ranvier.dslc.ir.graph import rewrite
+from ranvier.dslc.ir.graph import postorder, rewrite
 from ranvier.dslc.passes.execution import Execution
 
 Matrix = Sequence[Sequence[Expr]]
@@ -32,7 +32,13 @@ class Problem(NamedTuple):
 
 
 def jacobian(residuals: Sequence[Expr], symbols: Sequence[Expr]) -> list[list[Expr]]:
-    return [list(row) for row in zip(*(derivatives(residuals, symbol) for symbol in symbols), strict=True)]
+    matrix = [[ZERO] * len(symbols) for _ in residuals]
+    parts = [set(postorder([residual])) for residual in residuals]
+    for j, symbol in enumerate(symbols):
+        rows = [i for i, part in enumerate(parts) if symbol in part]
+        for i, slope in zip(rows, derivatives([residuals[i] for i in rows], symbol), strict=True):
+            matrix[i][j] = slope
+    return matrix
 
 
 def find_root(run: Execution, problem: Problem, *, positive: bool = False) -> None:
