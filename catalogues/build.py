@@ -31,7 +31,8 @@ def mod_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
         visible = (file for file in sorted(path.iterdir()) if not file.name.startswith("."))
         if not (found := [file for file in visible if file.suffix.lower() == ".mod" and not file.is_dir()]):
             deeper = next(path.glob("*/*.mod"), None)
-            raise ModelError(f"there are no .mod files in {path}", hint=deeper and f"did you mean {deeper.parent}?")
+            hint = f"did you mean {deeper.parent}?" if deeper else None
+            raise ModelError(f"there are no .mod files in {path}", hint=hint)
         files += found
     return list({file.resolve(): file for file in files}.values())
 

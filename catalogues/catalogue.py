@@ -128,10 +128,10 @@ def _changes(name: str, parent: Entry, text: str) -> tuple[dict[str, float], dic
             ions[key] = value
         else:
             try:
-                values[key] = float(value.replace("_", " "))
+                values[key] = float(value.replace("_", "?"))  # Python alone would read `1_0` as 10.
             except ValueError:
-                hint = f"to rename an ion, {nearest(key, known)}" if known else None
-                raise ModelError(f"`{value}` in `{name}` is not a number", hint=hint) from None
+                advice = f"to rename an ion, {nearest(key, known)}" if known else None
+                raise ModelError(f"`{value}` in `{name}` is not a number", hint=advice) from None
     return values, ions
 
 

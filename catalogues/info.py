@@ -26,8 +26,9 @@ class ion_dependency:
     def __init__(self, other: "ion_dependency | IonUse") -> None:
         self._use: IonUse = other if isinstance(other, IonUse) else other._use
         quantities = ("internal", "external", "reversal")
-        self.read_int_con, self.read_ext_con, self.read_rev_pot = (name in self._use.reads for name in quantities)
+        self.read_int_con, self.read_ext_con, reads_reversal = (name in self._use.reads for name in quantities)
         self.write_int_con, self.write_ext_con, self.write_rev_pot = (name in self._use.writes for name in quantities)
+        self.read_rev_pot = reads_reversal or self.write_rev_pot  # As Arbor reports it.
 
     def __repr__(self) -> str:
         return f"{{{', '.join(f'{name}: {value}' for name, value in vars(self).items() if name[0] != '_')}}}"

@@ -25,7 +25,7 @@ def command(path: Path, ir: bool, llvm: bool, assembly: bool, cpu: str | None, o
     if path.suffix.lower() not in report.SUFFIXES:
         if stages or only:
             raise ModelError(f"{path} holds no mechanisms to show", hint="name a .mod file or a catalogue")
-        from ranvier.runtime.morphology.readers import load_morphology
+        from ranvier.runtime.morphology.readers.load import load_morphology
         from ranvier.runtime.morphology.readers.summary import summary
 
         click.echo(summary(load_morphology(path)))

@@ -197,7 +197,7 @@ def power(code: Code, x: Value, y: Value) -> Value:
     size = abs(x)
     high, low = _precise_log(code, size)
     product, error = _exact_product(code, _with_log_limits(size, high), y)
-    result = exp(code, product, (abs(product) < 1000).pick(code.fma(low, y, error), 0))
+    result = exp(code, product, ((abs(product) < 1000) & (abs(y) < 1e300)).pick(code.fma(low, y, error), 0))
     whole = y.intrinsic("floor").equals(y)
     odd = whole & ~(0.5 * y).intrinsic("floor").equals(0.5 * y)
     result = odd.pick(result.intrinsic("copysign", x), ((x < 0) & (x > -math.inf) & ~whole).pick(math.nan, result))
@@ -223,7 +223,7 @@ def _sine(name: str, quarter_turns: int, code: Code, x: Value) -> Value:
     far = abs(x) > _LARGEST_REDUCED_ANGLE
     with code.when(far.any(), likely=False):
         result.value = far.pick(lane_by_lane(name, code, x), result.value)
-    return result.value
+    return result.value if quarter_turns else x.equals(0).pick(x, result.value)
 
 
 def cos_turns(code: Code, turns: Value) -> Value:
