@@ -57,7 +57,7 @@ class unit:
             result._unit = self
             return result
         value = _magnitude(other)
-        return NotImplemented if value is None else _measure(value, self)  # type: ignore[no-any-return]
+        return NotImplemented if value is None else _measure(value, self)
 
     @overload
     def __truediv__(self, other: "unit") -> "unit": ...
@@ -197,7 +197,7 @@ class quantity:
 
     def __rtruediv__(self, other: _Magnitude) -> "quantity":
         value = _magnitude(other)
-        return NotImplemented if value is None else _measure(value / self._value, self._unit**-1)  # type: ignore[no-any-return]
+        return NotImplemented if value is None else _measure(value / self._value, self._unit**-1)
 
     def __pow__(self, power: int) -> "quantity":
         return _measure(self._value**power, self._unit**power)

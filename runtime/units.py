@@ -73,14 +73,13 @@ def _converted(given: object, target: unit, what: str) -> Any:
 
 def value_in(given: object, unit: unit, what: str) -> float:
     """The magnitude of the single quantity `given` in `unit`. Errors call it `what`."""
-    value: float
     if type(given) is quantity and given._unit is unit:
-        value = given._value
+        value: float = given._value
     elif type(given) is quantities:
         raise TypeError(f"{what} must be a single quantity, not an array")
     else:
         value = _converted(given, unit, what)
-    if value != value:
+    if math.isnan(value):
         raise ModelError(f"{what} is not a number (NaN)")
     return value
 

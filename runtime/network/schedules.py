@@ -5,7 +5,7 @@ import math
 import operator
 import sys
 from collections.abc import Hashable, Iterable
-from typing import Self
+from typing import Any, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -97,14 +97,20 @@ class regular_schedule(_bounded_schedule):
 
     __slots__ = ("_dt", "_step")
 
-    def __init__(
-        self, tstart: quantity | None = None, dt: quantity | None = None, tstop: quantity | None = None
-    ) -> None:
-        if dt is None and tstop is None:
-            tstart, dt = None, tstart
+    @overload
+    def __init__(self, dt: quantity) -> None: ...
+    @overload
+    def __init__(self, tstart: quantity, dt: quantity, tstop: quantity | None = None) -> None: ...
+    def __init__(self, *given: Any, **named: Any) -> None:
+        if len(given) == 1 and not named:
+            self._set(dt=given[0])
+        else:
+            self._set(*given, **named)
+
+    def _set(self, tstart: quantity = _ZERO, dt: quantity | None = None, tstop: quantity | None = None) -> None:
         if dt is None:
             raise TypeError("regular_schedule needs dt, as in `regular_schedule(0.1 * U.ms)`")
-        self.tstart = _ZERO if tstart is None else tstart
+        self.tstart = tstart
         self.dt = dt
         self.tstop = tstop
 

@@ -21,7 +21,10 @@ _POINT_FORM = "a point is `(x y z diameter)`"
 
 
 def _is_fork(group: Group) -> bool:
-    return group.head in ("", "|", "<") or group.head in _ENDINGS
+    """It may open with an empty branch's ending, but `(Generated 0)` is a property."""
+    if group.head in _ENDINGS:
+        return not any(isinstance(item, Word) and item.is_number for item in group.items[1:2])
+    return group.head in ("", "|", "<")
 
 
 def _tag(source: Source, group: Group) -> int | None:
@@ -82,9 +85,8 @@ class _Tracing:
         """Keep markers and skip properties, but never anything that may be a damaged point or fork."""
         words = [item for item in group.items if isinstance(item, Word)]
         numbers = sum(word.is_number for word in words)
-        if not group.head[0].isalpha() or (
-            len(words) == 4 and numbers == 3 and len(group.head.strip("0123456789.")) < 4
-        ):
+        mistyped = len(words) == 4 and numbers > 0 and len(group.head.strip("0123456789.")) < 4
+        if mistyped or not group.head[0].isalpha():
             raise ModelError("this is not a point", span_of(self.source, group), _POINT_FORM)
         if any(word.text == "|" for word in words):
             raise ModelError(f"unexpected `{words[0].text[:40]}` in a fork", span_of(self.source, words[0]))
@@ -93,7 +95,7 @@ class _Tracing:
         return []
 
     def samples(self, newlines: Any, outlines: bool = False) -> Samples:
-        values = np.array([point[:5] for point in self.points]).reshape(-1, 5)
+        values = np.fromiter(itertools.chain.from_iterable(point[:5] for point in self.points), float).reshape(-1, 5)
         lines = np.searchsorted(newlines, values[:, 4]) + 1
         points = values[:, :4] * (1, 1, 1, 0.5)
         samples = Samples(self.source, points, np.array(self.parents, np.int64), np.array(self.tags, np.int64), lines)
@@ -114,6 +116,7 @@ def _sorted_out(source: Source) -> tuple[list[Group], list[tuple[Group, int]], l
         tag = _tag(source, item)
         parts = [part for part in item.items if isinstance(part, Group)]
         forked = any(part.items and _is_fork(part) for part in parts)
+        titled = any(isinstance(part, Word) and part.text.startswith('"') for part in item.items)
         if tag == SOMA:
             contours.append(item)
         elif tag is not None:
@@ -122,8 +125,8 @@ def _sorted_out(source: Source) -> tuple[list[Group], list[tuple[Group, int]], l
             others.append(item)
         elif _SOMA_NAME.fullmatch(item.head):
             named.append(item)
-        elif (item.head.startswith('"') and not forked) or any(part.head == "closed" for part in parts):
-            continue  # The outline of a layer or a slice.
+        elif (titled and not forked) or any(part.head == "closed" for part in parts):
+            continue  # A text, or the outline of a layer or a slice.
         elif forked or any(isinstance(part, Point) for part in item.items):
             hint = "mark it `(Axon)`, `(Dendrite)` or `(Apical)`"
             warn("this tree has no type, so it was given the tag 0", span_of(source, item), hint)

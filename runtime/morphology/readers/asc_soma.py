@@ -52,7 +52,7 @@ def soma_arms(discs: list[Disc], stems: Floats) -> tuple[Disc, list[Floats]]:
     if not radius > 0:
         raise ModelError("the soma has no size", centre.span, "give it an outline, or one point with a diameter")
     several = f"the soma has {len(discs):,} contours"
-    hint = "keep only the contours that are meant"
+    hint = "keep only the contours that are meant, and give each cell a file of its own"
     # A stack has no membrane on its ends, so one that is flatter than this would lose most of the soma's area.
     if stack[-1].point[2] - stack[0].point[2] >= radius:
         unused = f", and left out {counted(len(discs) - len(stack), 'other')}" if len(stack) < len(discs) else ""
@@ -64,6 +64,6 @@ def soma_arms(discs: list[Disc], stems: Floats) -> tuple[Disc, list[Floats]]:
         points = np.array([each.point for each in stack])
         return centre, [points[:widest][::-1], points[widest + 1 :]]
     if len(discs) > 1:
-        warn(f"{several} that form no stack; used this one alone", centre.span, hint)
+        warn(f"{several} that form no stack; used this one alone, and joined every tree to it", centre.span, hint)
     reach = np.array([[0, radius, 0, 0]])
     return centre, [centre.point - reach, centre.point + reach]

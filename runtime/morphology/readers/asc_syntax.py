@@ -80,7 +80,7 @@ def parse(source: Source) -> list[Item]:
     for token in _TOKEN.finditer(source.text):
         point, x, y, z, diameter, word = token.groups()
         if point:
-            items.append(Point(float(x), float(y), float(z), float(diameter), token.start(1)))
+            items.append(tuple.__new__(Point, (float(x), float(y), float(z), float(diameter), token.start(1), "")))
         elif word == "(":
             if len(opened) > MAX_DEPTH:
                 raise ModelError(f"brackets nest deeper than the limit of {MAX_DEPTH:,}", Span(source, *token.span(6)))

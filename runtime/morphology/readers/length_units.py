@@ -12,14 +12,14 @@ _DECADES = {
     r"[uµμ]m|microns?|micro ?met(?:er|re)s?": 0,
     r"mm|milli ?met(?:er|re)s?": 3,
     r"cm|centi ?met(?:er|re)s?": 4,
-    r"m|met(?:er|re)s?": 6,
+    r"(?-i:m)|met(?:er|re)s?": 6,
 }
 _UNIT = rf"(?P<unit>{'|'.join(_DECADES)}|voxels?|pixels?|px)\b(?![/^])"
 _SIZES = r"(?P<sizes>[\[(]?(?:\d++\.?+\d*+(?:e-?\d)?[ ,x×]*+){1,3}[\])]?)?"
 _STATEMENTS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        rf"""(?<![a-z])units?\b(?: of length)?(?: are| is| in)*["'\s:=(\[]*+{_SIZES}\s*+{_UNIT}""",
+        rf"""(?<![a-z])unit(?:s\b|\b(?!\s*+\d))(?: of length)?(?: are| is| in)*["'\s:=(\[]*+{_SIZES}\s*+{_UNIT}""",
         rf"\b(?:coordinates|positions|lengths|distances|values|measurements|xyz|x, ?y, ?z)\b[a-z ]{{0,30}}\bin {_UNIT}",
         rf"\bx(?:_| ?[(\[]){_UNIT}",
     )

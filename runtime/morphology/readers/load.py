@@ -11,6 +11,7 @@ from ranvier.runtime.morphology.readers.asc import read_asc
 from ranvier.runtime.morphology.readers.loaded import loaded_morphology
 from ranvier.runtime.morphology.readers.neuroml import read_neuroml
 from ranvier.runtime.morphology.readers.swc_repair import read_swc
+from ranvier.runtime.morphology.readers.swc_table import looks_like_swc
 
 _Reader = Callable[[Source], loaded_morphology]
 
@@ -25,12 +26,13 @@ def _read_asc(source: Source) -> loaded_morphology:
 _BY_SUFFIX: dict[str, _Reader] = {".swc": read_swc, ".asc": _read_asc, ".nml": read_neuroml, ".xml": read_neuroml}
 SUFFIXES = tuple(_BY_SUFFIX)
 
-_BY_OPENING: dict[str, _Reader] = {
-    r"\s*+<[?!a-zA-Z]": read_neuroml,
-    r"(?:\s++|;.*+)*+\(": _read_asc,
-    r"""(?:.*+\n){0,1000}?[ \t"]*+(?:[-+.,\deE]++[ \t;"]++){6}-?\d""": read_swc,
-    r"""(?:.*+\n){0,1000}?[ \t"]*+(?:[-+.\deE]++[ \t,"]++){6}-?\d""": read_swc,
-}
+
+def _by_content(text: str) -> _Reader | None:
+    if re.match(r"\s*+<[?!a-zA-Z]", text):
+        return read_neuroml
+    if re.match(r"(?:\s++|;.*+)*+\(", text):
+        return _read_asc
+    return read_swc if looks_like_swc(text) else None
 
 
 def load_morphology(path: PathLike | IO[Any]) -> loaded_morphology:
@@ -40,9 +42,8 @@ def load_morphology(path: PathLike | IO[Any]) -> loaded_morphology:
     """
     source = read_source(path)
     if "\0" in source.text[:10_000]:
-        raise ModelError(f"{source.name} is not a text file", hint="unpack it, or export it as SWC")
-    by_content = (reader for opening, reader in _BY_OPENING.items() if re.match(opening, source.text))
-    reader = _BY_SUFFIX.get(os.path.splitext(source.name)[1].lower()) or next(by_content, None)
+        raise ModelError(f"{source.name} is not a text file: it has a NUL byte", hint="unpack it, or export it as SWC")
+    reader = _BY_SUFFIX.get(os.path.splitext(source.name)[1].lower()) or _by_content(source.text)
     if reader is None:
         hint = f"if it is one, end its name with {', '.join(SUFFIXES)} to see what is wrong with it"
         raise ModelError(f"{source.name} is not an SWC, Neurolucida or NeuroML file", hint=hint)

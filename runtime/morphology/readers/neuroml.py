@@ -88,12 +88,13 @@ def read_neuroml(source: Source) -> loaded_morphology:
     if not shapes:
         hint = "export it from Neurolucida as .asc" if root.name == "mbf" else None
         raise root.error("found no NeuroML morphology", _NOT_FOLLOWED if root.first("include") else hint)
-    (shape, owner), *others = sorted(shapes.items(), key=lambda entry: entry[0].line)
+    shape, *others = sorted(shapes, key=lambda each: each.line)
+    owner = shapes[shape]
     if others:
-        names = [f"`{name or each.word('id')}`" for each, name in [(shape, owner), *others[:9]]]
+        names = [f"`{each.word('id') if shapes[each] is None else shapes[each]}`" for each in [shape, *others[:9]]]
         call = f'cell_morphology("{owner}"' if owner else f'morphology("{shape.word("id")}"'
         hint = f"choose one with `neuroml(path).{call}, allow_spherical_root=True)`"
-        raise others[0][0].error(f"the file holds {len(shapes):,} morphologies: {', '.join(names)}", hint)
+        raise others[0].error(f"the file holds {len(shapes):,} morphologies: {', '.join(names)}", hint)
     described = document.read(shape)
     if not described.segments:
         raise shape.error("this morphology has no segments")

@@ -40,7 +40,7 @@ class Samples(NamedTuple):
 
 
 def check_points(samples: Samples) -> None:
-    if (wild := ~(np.abs(samples.points) <= MAX_COORDINATE).all(axis=1)).any():
+    if (wild := ~(np.abs(samples.points).max(axis=1) <= MAX_COORDINATE)).any():
         raise ModelError(f"coordinates and radii must be finite, and at most {MAX_COORDINATE:g}", samples.first(wild))
     if (negative := samples.points[:, 3] < 0).any():
         hint = "write 0 for one that is unknown; `load_morphology` then takes its neighbour's"

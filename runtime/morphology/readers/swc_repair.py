@@ -50,11 +50,11 @@ def _ordered(samples: Samples) -> Samples:
 
 
 def _main_root(samples: Samples) -> int:
-    """The first soma sample of the largest tree that has one, or else the root of the largest tree."""
-    roots = forest.roots_of(samples.parents)
+    """Where the soma begins in the largest tree that has one, or else the root of the largest tree."""
+    roots, is_root = forest.roots_of(samples.parents), samples.parents < 0
     in_soma = samples.tags == SOMA
-    candidates = np.flatnonzero(in_soma if in_soma.any() else samples.parents < 0)
-    return int(candidates[np.bincount(roots)[roots[candidates]].argmax()])
+    candidates = np.flatnonzero(in_soma & (is_root | ~in_soma[samples.parents]) if in_soma.any() else is_root)
+    return int(candidates[(2 * np.bincount(roots)[roots[candidates]] + is_root[candidates]).argmax()])
 
 
 def _nearest(points: Floats, queries: Floats) -> Ints:
@@ -115,7 +115,7 @@ def read_swc(source: Source) -> loaded_morphology:
     if not len(table.lines):
         raise ModelError(f"{source.name} holds no samples")
     samples = _in_micrometres(linked_samples(_with_root_marked(table)), table)
-    samples, former_roots = _joined(_ordered(samples))
+    samples, former_roots = _joined(samples)
     samples = with_radii(samples)
     parents, tags = samples.parents, samples.tags
     joins = np.isin(samples.lines, former_roots)

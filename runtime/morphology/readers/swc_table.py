@@ -25,6 +25,7 @@ _LAYOUT = f"a sample is seven numbers: {', '.join(COLUMNS)}"
 _NUMBER = re.compile(r"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+|nan|inf)", re.IGNORECASE | re.ASCII)
 _PADDING = " \t\f\v,;\"'"
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
+_SPREADSHEET_ERROR = re.compile(r"""^[ \t"]*+#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)"?[,;\s]+"?-?\d""", re.MULTILINE)
 _BRACKETED = re.compile(r"\s?[(\[][^()\[\]]*+[)\]]")
 
 
@@ -46,6 +47,10 @@ def _is_sample(line: str) -> bool:
     words = _words(line)
     numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words[:7])
     return numbers >= 5 or numbers == len(words) >= 3
+
+
+def looks_like_swc(text: str) -> bool:
+    return any(_is_sample(line) and _NUMBER.fullmatch(_words(line)[0]) for line in text[:100_000].split("\n"))
 
 
 def _delimiter(rows: list[str]) -> str | None:
@@ -143,7 +148,7 @@ def _with_decimal_points(
         hint = "write numbers with a decimal point and no thousands separator"
         raise ModelError("a comma here could mark decimals or thousands", line_span(source, lines[commas]), hint)
     if delimiter == ",":
-        return [re.sub(r'"([^",]*+),([^",]*+)"', r"\1.\2", row) for row in rows]
+        return [re.sub(r'"[^"]*+"', lambda cell: cell[0].replace(",", "."), row) for row in rows]
     return [row.replace(",", ".") for row in rows]
 
 
@@ -153,6 +158,9 @@ def read_table(source: Source) -> Table:
     if not text.isascii():
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
+    if lost := _SPREADSHEET_ERROR.search(text):
+        span = line_span(source, text.count("\n", 0, lost.start()) + 1)
+        raise ModelError("this sample starts with a spreadsheet's error value", span, _LAYOUT)
     everything = text.split("\n")
     filled = [index for index, line in enumerate(everything) if line.lstrip(_PADDING)[:1] not in ("", "#")]
     begin = next((place for place, index in enumerate(filled) if _is_sample(everything[index])), None)
