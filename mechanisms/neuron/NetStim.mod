@@ -42,7 +42,7 @@ NET_RECEIVE(weight) {
         net_event(t)
         fired = fired + 1
         running = fired < number
-        if (running) { net_send((1 - noise)*interval + jitter(), 1) }
+        if (running) { net_send((1 - randomness())*spacing() + jitter(), 1) }
     }
 }
 
@@ -52,4 +52,12 @@ PROCEDURE begin(wait (ms)) {
     if (running) { net_send(wait + jitter(), 1) }
 }
 
-FUNCTION jitter() (ms) { jitter = noise*interval*random_negexp(ranvar) }
+FUNCTION jitter() (ms) { jitter = randomness()*spacing()*random_negexp(ranvar) }
+
+: As in NEURON, values beyond the limits are replaced and not refused.
+FUNCTION randomness() { randomness = fmax(0, fmin(1, noise)) }
+
+FUNCTION spacing() (ms) {
+    spacing = interval
+    if (interval <= 0) { spacing = 0.01 }
+}
