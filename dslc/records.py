@@ -1,10 +1,11 @@
-"""Structures that Python and generated code share."""
+"""Structures that Python and generated code share. NumPy loads on first use: compiling has no need of it."""
 
 from functools import cache, cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 @cache
@@ -26,7 +27,9 @@ class Record:
         return 8 * len(self.fields)
 
     @cached_property
-    def dtype(self) -> np.dtype[np.void]:
+    def dtype(self) -> "np.dtype[np.void]":
+        import numpy as np
+
         return np.dtype([(name, "f8" if kind == "f64" else "i8") for name, kind in self.fields.items()])
 
     @cached_property
@@ -34,7 +37,7 @@ class Record:
         members = "".join(f"{'double' if kind == 'f64' else 'int64_t'} {name};" for name, kind in self.fields.items())
         return ffi().typeof(f"struct {{ {members} }} *")
 
-    def new(self, keep: list[Any], **values: Any) -> Any:
+    def new(self, keep: list[Any], /, **values: Any) -> Any:
         """A record, zeroed but for the given values. What it points to is put in `keep`, which must outlive it."""
         made = ffi().new(self._type)
         keep.append(made)
@@ -43,6 +46,8 @@ class Record:
         return made
 
     def assign(self, made: Any, keep: list[Any], name: str, value: Any) -> None:
+        import numpy as np
+
         kind = self.fields[name]
         if isinstance(kind, str) and kind[0] == "*" and not isinstance(value, int):
             value = np.ascontiguousarray(value, {"*f64": np.float64, "*i64": np.int64, "*i32": np.int32}[kind])
@@ -52,11 +57,13 @@ class Record:
 
 def address(memory: Any) -> int:
     """Where an array or a record is."""
-    return int(memory.ctypes.data) if isinstance(memory, np.ndarray) else int(ffi().cast("intptr_t", memory))
+    return int(memory.ctypes.data) if hasattr(memory, "ctypes") else int(ffi().cast("intptr_t", memory))
 
 
-def aligned_zeros(count: int) -> NDArray[np.float64]:
+def aligned_zeros(count: int) -> "NDArray[np.float64]":
     """Floats that start on a cache line, so that no vector straddles two."""
+    import numpy as np
+
     padded = np.zeros(count + 8)
     start = -address(padded) % 64 // 8
     return padded[start : start + count]

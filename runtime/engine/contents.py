@@ -9,6 +9,7 @@ from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.options import Options
 from ranvier.runtime.engine.arena import Arena, joined
 from ranvier.runtime.engine.block import Block
+from ranvier.runtime.engine.extensions import Extension
 from ranvier.runtime.engine.layout import ANY_KIND, arrange
 from ranvier.runtime.engine.model import Cell, Indices, Instances, Places, Settings, Variable
 
@@ -45,11 +46,20 @@ class Contents:
         self._named: dict[str, list[Block]] = defaultdict(list)
         for block in self.blocks:
             self._named[block.name].append(block)
+        kinds = sorted({kind for cell in cells.values() for kind in cell.extensions}, key=lambda kind: kind.__name__)
+        self.extensions: list[Extension] = []
+        for kind in kinds:
+            parts = {gid: cell.extensions[kind] for gid, cell in cells.items() if kind in cell.extensions}
+            self.extensions.append(kind(self, parts))
 
     def _pointed_at(self) -> Iterator[tuple[int, Places]]:
         for gid, cell in self.cells.items():
+            found = [*cell.driven]
             for part in cell.mechanisms:
-                yield from ((gid if b.places.gid is None else b.places.gid, b.places) for b in part.bindings)
+                if part.bindings or part.collections:
+                    found += [binding.places for binding in part.bindings]
+                    found += [places for collection in part.collections for places in collection.places]
+            yield from ((gid if places.gid is None else places.gid, places) for places in found)
 
     def _sorted_parts(self) -> list[tuple[dict[int, Instances], Options]]:
         """The instances of each block. Blocks are in order of name, so that sums do not depend on the grouping."""
@@ -105,6 +115,12 @@ class Contents:
         arena = self.arena
         tables = {id(t.data): t.data for block in self.blocks for part in block.parts.values() for t in part.tables}
         places = {key: arena.reserve(len(data)) for key, data in tables.items()}
+        lists = [
+            (block, gid, one, arena.reserve(1 + sum(len(places.indices) for places in one.places)))
+            for block in self.blocks
+            for gid, part in block.parts.items()
+            for one in part.collections
+        ]
         arena.allocate()
         for key, data in tables.items():
             arena.values[places[key] : places[key] + len(data)] = data
@@ -115,6 +131,11 @@ class Contents:
             block.fill(index, self.settings, self.layout.slots[np.array(peers, np.int64)])
             if block.description.pointers or block.description.tables:
                 self._bind(block, places)
+
+        for block, gid, one, start in lists:
+            indices = [index for places in one.places for index in self.locate(gid, places).tolist()]
+            arena.values[start : start + 1 + len(indices)] = [len(indices), *indices]
+            block.store(f"%collect.{one.name}", start, np.array([block.starts[gid] + one.instance]))
 
     def _first(self, gid: int) -> int:
         if gid not in self.firsts:
@@ -164,6 +185,9 @@ class Contents:
             if name not in self.arena.starts:
                 raise ModelError(f"cell {gid} has no `{name}`", hint=nearest(name, self.arena.starts))
             return self.arena.indices(name, self._first(gid) + places.indices)
+        for extension in self.extensions:
+            if extension.owner == owner:
+                return extension.locate(gid, places)
         block = self.block_of(gid, owner)
         if not block.has(name):
             described = block.description

@@ -8,17 +8,9 @@ from ranvier.dslc.ir.mechanism import ION_QUANTITIES
 from ranvier.dslc.records import address
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.contents import Contents
+from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.model import Floats, Indices
 from ranvier.runtime.engine.records import CLAMPS, MOVES, RANGE, TREE
-
-
-class Phase(NamedTuple):
-    """`function` is the name of one of the engine's, or an address. `owner` and `task` label it in a profile."""
-
-    function: str | int
-    record: Any
-    owner: str
-    task: str
 
 
 class _Species(NamedTuple):

@@ -34,6 +34,8 @@ def _words(contents: Contents, engine: Any, solved_for: dict[int, str]) -> tuple
     kind = _KINDS[engine.fault - 1]
     if kind == "memory":
         return "there was no memory left for events and spikes", None
+    if kind == "extension":
+        return contents.extensions[engine.fault_block].explain(engine.fault_site, engine.fault_place), None
     if kind in ("voltage", "limit"):
         name = solved_for.get(engine.fault_site, "v")
         slots = contents.layout.slots

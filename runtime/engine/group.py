@@ -13,7 +13,8 @@ from ranvier.runtime.engine import faults, native
 from ranvier.runtime.engine.block import is_sum
 from ranvier.runtime.engine.connections import NO_CONNECTIONS, Connections, Routes
 from ranvier.runtime.engine.contents import Contents
-from ranvier.runtime.engine.equations import Equations, Phase
+from ranvier.runtime.engine.equations import Equations
+from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.model import Cell, Floats, Indices, Settings
 from ranvier.runtime.engine.phases import Stages, kernels
 from ranvier.runtime.engine.records import BUFFER, ENGINE, EVENT, LISTENERS, PHASE, SPIKE
@@ -67,6 +68,7 @@ class Group:
         )
         self._address = address(self._engine)
         self._stages, self._solve = Stages(self.contents.blocks), self._equations.build()
+        self._extend = [phase for extension in self.contents.extensions for phase in extension.build()]
         self._prepare = self._table(kernels(self.contents.blocks, "prepare"))
         self._samplers: list[Sampler] = []
         self._ticks: Counter[tuple[str, str]] = Counter()
@@ -106,7 +108,7 @@ class Group:
             self._run_once(self._address, address(table), len(table))
 
     def _arrange_step(self) -> None:
-        contents, keep = self.contents, []
+        contents, keep = self.contents, list[Any]()
         read = {"current", "conductance"}.union(*(block.reads for block in contents.blocks))
         read |= {name for owner, name in contents.pointed_at.union(*(s.variables for s in self._samplers)) if not owner}
         for block in contents.blocks:
@@ -124,6 +126,7 @@ class Group:
             drive=[Phase("drive", self._waveforms, "", "stimuli")] if self._waveforms else [],
             sample=[Phase("sample", sampler.record, "", "samples") for sampler in self._samplers],
             solve=self._solve,
+            extend=self._extend,
             listen=listen,
         )
         if (limit := contents.settings.voltage_limit) is not None:
@@ -194,6 +197,8 @@ class Group:
                 arena[name][:] = 0
         self.values[self._start_places] = self._start_values
         self.routes.reset()
+        for extension in self.contents.extensions:
+            extension.initialise()
         self._queue.count = self._spikes.count = engine.sent = engine.fault = 0
         engine.t = engine.t_end = engine.step = engine.slack = engine.event_t = engine.event_connection = 0
         engine.dt = dt
@@ -228,6 +233,8 @@ class Group:
             self._equations.refresh()
             for block in self.contents.blocks:
                 block.refresh_tables(usual_dt)
+            for extension in self.contents.extensions:
+                extension.prepare(usual_dt)
         if self._prepared_for != dt:
             self._engine.dt = self._prepared_for = dt
             self._run(self._prepare)

@@ -5,7 +5,7 @@ Units: ms, mV, mM, µm, nA, µS and nF; mA/cm² and S/cm² for densities.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,14 @@ class Binding(NamedTuple):
     places: Places
 
 
+class Collection(NamedTuple):
+    """Gives one instance the places whose sum is one of its COLLECT variables."""
+
+    name: str
+    instance: int
+    places: Sequence[Places]
+
+
 class DataTable(NamedTuple):
     """Gives some instances a FUNCTION_TABLE or a VecStim's times, laid out as `dslc.passes.data_tables` says."""
 
@@ -67,6 +75,7 @@ class Instances:
     peers: Sequence[tuple[int, int]] = ()  # gid and control volume
     bindings: Sequence[Binding] = ()
     tables: Sequence[DataTable] = ()
+    collections: Sequence[Collection] = ()
 
 
 class Waveform(NamedTuple):
@@ -106,7 +115,8 @@ class Cell:
     clamp.command, clamp.conductance        what holds the voltage of the `clamped` control volumes
     clamp.current                           what that took, inward, over the last step
 
-    `observed` are the variables that will be sampled. `locate` words a control volume's place for a message.
+    `observed` are the variables that will be sampled, and `driven` those that one of the `extensions` reads or writes.
+    `locate` words a control volume's place for a message.
     """
 
     parents: Indices
@@ -115,6 +125,8 @@ class Cell:
     waveforms: list[Waveform] = field(default_factory=list)
     clamped: Sequence[int] = ()
     observed: set[Variable] = field(default_factory=set)
+    driven: list[Places] = field(default_factory=list)
+    extensions: dict[type, Any] = field(default_factory=dict)
     locate: Callable[[int], str] = _numbered
 
 
@@ -126,5 +138,9 @@ class Settings:
     seed: int = 0
     pade: bool = False
     rate_tables: bool = True
-    crank_nicolson: bool = False
+    integrator: str = "implicit_euler"  # or crank_nicolson, exponential_euler or runge_kutta
     voltage_limit: float | None = None
+
+    @property
+    def crank_nicolson(self) -> bool:
+        return self.integrator == "crank_nicolson"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS
 from ranvier.runtime.engine.block import Block
-from ranvier.runtime.engine.equations import Phase
+from ranvier.runtime.engine.extensions import Phase
 
 
 def kernels(blocks: Iterable[Block], *names: str) -> list[Phase]:
@@ -52,7 +52,13 @@ class Stages:
         return [Phase("deliver", 0, "", "events"), *kernels(from_neuron, "before_currents", "currents")]
 
     def step(
-        self, clear: list[Phase], drive: list[Phase], sample: list[Phase], solve: list[Phase], listen: list[Phase]
+        self,
+        clear: list[Phase],
+        drive: list[Phase],
+        sample: list[Phase],
+        solve: list[Phase],
+        extend: list[Phase],
+        listen: list[Phase],
     ) -> list[Phase]:
         receiving = any(block.function("receive") for block in self.membrane)
         return [
@@ -69,6 +75,7 @@ class Stages:
             *kernels(self.membrane, "states"),
             *kernels(self.membrane, "concentrations"),
             *kernels(self.membrane, "after_states"),
+            *extend,
             *kernels(self.voltage, "currents", "states"),
             *[Phase("before_detectors", 0, "", "events")] * bool(listen),
             *kernels(self.detectors, "after_states"),

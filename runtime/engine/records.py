@@ -24,7 +24,7 @@ SPIKE = Record(source="i64", time="f64")
 RECEIVER = Record(**BLOCK.fields, sources="*i64", prompt="i64")
 
 # Why a run stopped. A fault in a kernel has the number of its effect.
-FAULTS = {"voltage": 10, "limit": 11, "runaway": 12, "memory": 13, "nothing_to_move": 14}
+FAULTS = {"voltage": 10, "limit": 11, "runaway": 12, "memory": 13, "nothing_to_move": 14, "extension": 15}
 
 ENGINE = Record(
     **CONTEXT.fields,

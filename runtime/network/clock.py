@@ -1,0 +1,53 @@
+"""The grid of time steps."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ranvier.runtime.engine.group import SLACK
+
+
+class Stretch(NamedTuple):
+    """The steps from `origin + first * dt` to `origin + stop * dt`."""
+
+    origin: float
+    first: int
+    stop: int
+    dt: float
+
+
+class Clock:
+    """Steps are counted from an origin, so that a run which is made in parts has the very same ones as a whole run.
+
+    The origin moves only where `dt` changes, or where a run ends inside a step and so cuts it short.
+    """
+
+    def __init__(self) -> None:
+        self.origin, self.position, self.dt = 0.0, 0, 0.0
+        self.window = 16  # the most steps in one stretch; it has no effect on results
+
+    @property
+    def time(self) -> float:
+        return self.origin + self.position * self.dt
+
+    def _until(self, end: float, longest: float) -> Iterator[Stretch]:
+        last = math.floor((end - self.origin) / self.dt + SLACK)
+        while self.position < last:
+            first, self.position = self.position, int(min(last, self.position + min(longest, self.window)))
+            yield Stretch(self.origin, first, self.position, self.dt)
+        if end - (now := self.time) > SLACK * self.dt:
+            self.origin, self.position = end, 0
+            yield Stretch(now, 0, 1, end - now)
+
+    def stretches(self, end: float, dt: float, least_delay: float, as_arbor: bool) -> Iterator[Stretch]:
+        """The clock stands at the end of each as it is yielded. No spike of a stretch can arrive within it.
+
+        A point process may date a spike half a step back. Arbor starts its grid anew after each half of the least delay.
+        """
+        if dt != self.dt:
+            self.origin, self.position, self.dt = self.time, 0, dt
+        longest = math.inf if least_delay == math.inf else max(1, math.floor(least_delay / dt - 0.5))
+        while as_arbor and least_delay >= 2 * dt and (epoch := self.origin + least_delay / 2) < end:
+            yield from self._until(epoch, longest)
+            self.origin, self.position = epoch, 0
+        yield from self._until(end, longest)

@@ -1,0 +1,90 @@
+"""The threads and the ranks that a simulation runs on."""
+
+import operator
+import os
+from typing import Any
+
+from ranvier.dslc.diagnostics import ModelError
+
+
+def _thread_count(threads: int | str) -> int:
+    if threads == "avail_threads":
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if isinstance(threads, str) or operator.index(threads) < 1:
+        raise ModelError(f"the number of threads must be 1 or more, and is given {threads!r}")
+    return int(threads)
+
+
+def refuse_gpu(gpu_id: object) -> None:
+    if gpu_id is not None:
+        raise ModelError(
+            f"Ranvier does not run on a GPU, and gpu_id is {gpu_id!r}", hint="leave it None, and use threads"
+        )
+
+
+class proc_allocation:
+    """The resources of one process. Threads are never bound to cores."""
+
+    def __init__(
+        self, *, threads: int = 1, gpu_id: None = None, bind_procs: bool = False, bind_threads: bool = False
+    ) -> None:
+        self.threads, self.gpu_id, self.bind_procs, self.bind_threads = threads, gpu_id, bind_procs, bind_threads
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "gpu_id":
+            refuse_gpu(value)
+        super().__setattr__(name, _thread_count(value) if name == "threads" else value)
+
+    @property
+    def has_gpu(self) -> bool:
+        return False
+
+    def __repr__(self) -> str:
+        return f"proc_allocation(threads={self.threads})"
+
+
+class context:
+    """`mpi` is a communicator of mpi4py."""
+
+    def __init__(
+        self,
+        alloc: proc_allocation | None = None,
+        *,
+        threads: int | str = 1,
+        gpu_id: None = None,
+        mpi: Any = None,
+        inter: None = None,
+        bind_procs: bool = False,
+        bind_threads: bool = False,
+    ) -> None:
+        refuse_gpu(gpu_id)
+        if not isinstance(alloc, proc_allocation | None):
+            raise TypeError("a context takes a proc_allocation, or keywords such as `threads=4`")
+        if inter is not None:
+            raise ModelError("Ranvier cannot be coupled to another simulator through `inter`")
+        if mpi is not None and not hasattr(mpi, "Allgatherv"):
+            raise ModelError(f"`mpi` takes a communicator of mpi4py, such as MPI.COMM_WORLD, not {mpi!r}")
+        self._threads, self._comm = _thread_count(threads if alloc is None else alloc.threads), mpi
+
+    @property
+    def threads(self) -> int:
+        return self._threads
+
+    @property
+    def has_gpu(self) -> bool:
+        return False
+
+    @property
+    def has_mpi(self) -> bool:
+        return self._comm is not None
+
+    @property
+    def rank(self) -> int:
+        return 0 if self._comm is None else int(self._comm.Get_rank())
+
+    @property
+    def ranks(self) -> int:
+        return 1 if self._comm is None else int(self._comm.Get_size())
+
+    def __repr__(self) -> str:
+        return f"<context: {self.threads} threads on rank {self.rank} of {self.ranks}>"

@@ -1,0 +1,132 @@
+"""A model, described one cell at a time."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ranvier.dslc.diagnostics import ModelError
+from ranvier.runtime import units as U
+from ranvier.runtime.cable.probes import probe
+from ranvier.runtime.morphology.placement import isometry
+from ranvier.runtime.network.addresses import as_global, as_local, cell_global_label, cell_kind, cell_local_label
+from ranvier.runtime.network.schedules import schedule_base
+
+
+def as_weight(given: Any) -> float:
+    if type(given) is not float and (isinstance(given, str | U.quantity) or not hasattr(given, "__float__")):
+        raise TypeError(f"a weight is a bare number, in the unit that its target's .mod file states, not {given!r}")
+    if not math.isfinite(given):
+        raise ModelError(f"a weight must be finite, and is given {given}")
+    return float(given)
+
+
+def as_delay(given: U.quantity) -> float:
+    delay = U.value_in(given, U.ms, "a connection's delay")
+    if not 0 <= delay < math.inf:
+        raise ModelError(f"a connection's delay must be finite and not negative, and is given {delay:g} ms")
+    return delay
+
+
+class connection:
+    """Carries the spikes of a source on any cell to a target on this one. `delay` reads back in ms."""
+
+    __slots__ = ("_delay", "_dest", "_source", "_weight")
+
+    def __init__(self, source: Any, dest: Any, weight: float, delay: U.quantity) -> None:
+        self._source, self._dest = as_global(source), as_local(dest)
+        self._weight, self._delay = as_weight(weight), as_delay(delay)
+
+    @property
+    def source(self) -> cell_global_label:
+        return cell_global_label(self._source)
+
+    @source.setter
+    def source(self, value: Any) -> None:
+        self._source = as_global(value)
+
+    @property
+    def dest(self) -> cell_local_label:
+        return cell_local_label(self._dest)
+
+    @dest.setter
+    def dest(self, value: Any) -> None:
+        self._dest = as_local(value)
+
+    @property
+    def weight(self) -> float:
+        return self._weight
+
+    @weight.setter
+    def weight(self, value: float) -> None:
+        self._weight = as_weight(value)
+
+    @property
+    def delay(self) -> float:
+        return self._delay
+
+    @delay.setter
+    def delay(self, value: Any) -> None:
+        self._delay = as_delay(value if isinstance(value, U.quantity) else value * U.ms)
+
+    def __repr__(self) -> str:
+        return f"connection(({self._source[0]}, {self._source[1][0]!r}), {self._dest[0]!r}, {self._weight:g}, {self._delay:g} ms)"
+
+
+class gap_junction_connection:
+    """Lets the voltage of the `peer` drive a current through the `local` junction. The other cell needs its own."""
+
+    def __init__(self, peer: Any, local: Any, weight: float) -> None:
+        self.peer, self.local = cell_global_label(as_global(peer)), cell_local_label(local)
+        self.weight = as_weight(weight)
+
+    def __repr__(self) -> str:
+        return f"gap_junction_connection(({self.peer.gid}, {self.peer.label.label!r}), {self.local.label!r}, {self.weight:g})"
+
+
+class event_generator:
+    """Sends a target an event at each time of a schedule."""
+
+    def __init__(self, target: Any, weight: float, sched: schedule_base) -> None:
+        if not isinstance(sched, schedule_base):
+            raise TypeError(f"expected a schedule, not {type(sched).__name__}")
+        self.target, self.weight, self._schedule = cell_local_label(target), as_weight(weight), sched._frozen()
+
+    def __repr__(self) -> str:
+        return f"event_generator({self.target.label!r}, {self.weight:g}, {self._schedule!r})"
+
+
+class recipe:
+    """Derive from this, and define at least `num_cells`, `cell_kind` and `cell_description`."""
+
+    def _missing(self, method: str) -> ModelError:
+        return ModelError(f"the recipe {type(self).__name__} does not define `{method}`")
+
+    def num_cells(self) -> int:
+        raise self._missing("num_cells")
+
+    def cell_kind(self, gid: int) -> cell_kind:
+        raise self._missing("cell_kind")
+
+    def cell_description(self, gid: int) -> Any:
+        raise self._missing("cell_description")
+
+    def connections_on(self, gid: int) -> Sequence[connection]:
+        """The connections that end on a cell."""
+        return []
+
+    def gap_junctions_on(self, gid: int) -> Sequence[gap_junction_connection]:
+        return []
+
+    def event_generators(self, gid: int) -> Sequence[event_generator]:
+        return []
+
+    def probes(self, gid: int) -> Sequence[probe]:
+        return []
+
+    def global_properties(self, kind: Any) -> Any:
+        """A `cable_global_properties` for cable cells, whose catalogue artificial cells also use."""
+        return None
+
+    def cell_isometry(self, gid: int) -> isometry:
+        """Where a cell is in space."""
+        return isometry()
