@@ -1,0 +1,1 @@
+"""What each method needs to know of one network, as assignments in the IR."""

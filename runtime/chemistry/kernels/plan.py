@@ -1,0 +1,48 @@
+"""The kernels that every method needs. A kernel is a list of stages, or of names of kernels to call."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ranvier.dslc.ir.expr import Expr, Ref
+from ranvier.runtime.chemistry.kernels.shaping import Constants, Latches, Stage, stage
+from ranvier.runtime.chemistry.system import System
+
+SHIFT, FLIPPED = Ref("clock", "shift"), Ref("clock", "flipped")
+
+
+class Plan:
+    """`purpose` is `course` for one well-stirred model in time, `voxels` for many, or `analysis` for neither.
+
+    start     turns the numbers as the model gives them into stored numbers
+    prepare   works out what stays the same until a number is changed from outside
+    settle    stores the values of functions and tables
+    latch     notes the value of each jump; `timers` and `watch` then say in FLIPPED whether one has changed
+    events    evaluates the formulas of the events, and then the system's `factors`, into `event`
+    """
+
+    def __init__(self, system: System, purpose: str) -> None:
+        self.system, self.purpose = system, purpose
+        self.states = [system.slot(name) for name in system.states]
+        self.constants, self.latches = Constants(self.states), Latches(self.states)
+        self.facts: dict[str, Any] = {}
+        start = {
+            system.slot(name).value: value for name, value in system.start.items() if value is not system.slot(name)
+        }
+        self.kernels: dict[str, list[Stage | str]] = {
+            "start": [start],
+            "prepare": [],
+            "settle": [{system.slot(name).value: value for name, value in system.functions.items()}],
+            "events": [stage("event", [*system.formulas.values(), *system.factors.values()])] * bool(system.formulas),
+        }
+
+    def smooth(self, rates: Sequence[Expr]) -> list[Expr]:
+        return self.latches.held(rates) if self.purpose == "course" else list(rates)
+
+    def finish(self) -> None:
+        latches, system = self.latches, self.system
+        latches.held([system.formulas[event.trigger] for event in system.names.events.values()], watch=True)
+        self.kernels["latch"] = [*latches.stages]
+        self.kernels["timers"] = [{FLIPPED: latches.flipped(latches.timers)}]
+        self.kernels["watch"] = [{FLIPPED: latches.flipped(latches.watched)}]
+        self.kernels["prepare"].insert(0, self.constants.stage)
+        self.facts |= {"timed": bool(latches.timers), "watching": bool(latches.watched)}

@@ -1,0 +1,55 @@
+"""A chemical model, and all that can be done with it."""
+
+from numpy.typing import ArrayLike
+
+from ranvier.runtime.chemistry.compiled import Compiled
+from ranvier.runtime.chemistry.description import Description
+from ranvier.runtime.chemistry.ensemble import run_ensemble
+from ranvier.runtime.chemistry.simulation import Duration, Simulation, sample_times, whole
+from ranvier.runtime.chemistry.time_course import TimeCourse
+
+
+class Model(Description):
+    """A network of reactions. Concentrations are in mM, volumes in m³ and times in s, unless `units` says otherwise."""
+
+    _known: Compiled | None = None
+
+    def __repr__(self) -> str:
+        return f"<Model `{self.name}` of {len(self.pools)} pools and {len(self.reactions)} reactions>"
+
+    def _compiled(self) -> Compiled:
+        parts = list(self)
+        if self._known is None or not self._known.describes(parts):
+            self._known = Compiled(parts)
+        return self._known
+
+    def run(
+        self,
+        duration: Duration = None,
+        points: int = 201,
+        *,
+        times: ArrayLike | None = None,
+        method: str = "deterministic",
+        seed: int = 0,
+        rtol: float = 1e-7,
+        atol: float | None = None,
+        max_step: float | None = None,
+    ) -> TimeCourse:
+        """A time course from the initial values, by the `deterministic` method or by `gillespie`."""
+        simulation = Simulation(self, method, seed=seed, rtol=rtol, atol=atol, max_step=max_step)
+        return simulation.run(duration, points, times=times)
+
+    def ensemble(
+        self,
+        runs: int,
+        duration: Duration = None,
+        points: int = 201,
+        *,
+        times: ArrayLike | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        max_step: float | None = None,
+    ) -> TimeCourse:
+        """Independent runs of Gillespie's method. The result does not depend on `threads`."""
+        samples = sample_times(0.0, duration, points, times, whole(runs, "`runs`", 1, 2**32 - 1))
+        return run_ensemble(lambda: Simulation(self, "gillespie", seed=seed, max_step=max_step), runs, samples, threads)

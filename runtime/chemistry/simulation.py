@@ -1,0 +1,224 @@
+"""One well-stirred model on its way through time."""
+
+import math
+import operator
+import threading
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
+from ranvier.dslc.records import address
+from ranvier.runtime.chemistry import tables
+from ranvier.runtime.chemistry.events import Agenda
+from ranvier.runtime.chemistry.faults import explain
+from ranvier.runtime.chemistry.native import records
+from ranvier.runtime.chemistry.parts import Floats, Units, finite, one_of, positive
+from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, course_loop
+from ranvier.runtime.chemistry.system import SCALE, TOLERANCE
+from ranvier.runtime.chemistry.time_course import TimeCourse
+from ranvier.runtime.units import quantity
+
+if TYPE_CHECKING:
+    from ranvier.runtime.chemistry.model import Model
+
+Duration = float | quantity | None
+
+MAX_RECORDED_NUMBERS = 1 << 30
+MAX_STEPS_BETWEEN_SAMPLES = 20_000_000
+MAX_COUNT = 2.0**53
+
+# About a twentieth of a second of work, in steps times stored numbers. Ctrl-C is seen after that.
+_WORK_PER_CALL = 2_000_000
+_HOLDS_PER_RUN = 10_000
+_FIRST_STEP = 1e-6
+
+
+def whole(value: int, what: str, least: int, limit: int) -> int:
+    try:
+        found = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{what} must be a whole number, not {value!r}") from None
+    if not least <= found <= limit:
+        raise ModelError(f"{what} must be between {least} and {limit:,}, not {found:,}")
+    return found
+
+
+def check_size(count: int) -> None:
+    if count > MAX_RECORDED_NUMBERS:
+        message = f"this would record {count:,} numbers, and the limit is {MAX_RECORDED_NUMBERS:,}"
+        raise ModelError(message, hint="ask for fewer points")
+
+
+def sample_times(start: float, duration: Duration, points: int, times: ArrayLike | None, columns: int) -> Floats:
+    if (duration is None) == (times is None):
+        raise TypeError("give either a `duration` or the `times` to sample")
+    if duration is not None:
+        check_size(whole(points, "`points`", 2, MAX_RECORDED_NUMBERS) * columns)
+        seconds = positive(Units().convert(duration, "time", "`duration`"), "`duration`")
+        found = np.arange(points, dtype=float) * seconds / (points - 1) + start
+        found[-1] = start + seconds
+        return found
+    found = np.array(times, dtype=float)
+    if found.ndim != 1 or not found.size or not np.isfinite(found).all() or (np.diff(found, prepend=start) < 0).any():
+        raise ModelError(f"`times` must be finite, in rising order, and from {start:g} s on")
+    check_size(found.size * columns)
+    return found
+
+
+class Simulation:
+    """A run that can be continued and disturbed. It starts from the model as it is now, and does not follow changes.
+
+    `simulation[name]` reads or sets a pool's concentration, or any other number, at the present `time`.
+    """
+
+    def __init__(
+        self,
+        model: "Model",
+        method: str = "deterministic",
+        *,
+        seed: int = 0,
+        rtol: float = 1e-7,
+        atol: float | None = None,
+        max_step: float | None = None,
+    ) -> None:
+        self._counted = one_of(*METHODS)(method, "the method") == "gillespie"
+        self._compiled, self._units = model._compiled(), model.units
+        self._system = self._compiled.system
+        program = self._compiled.program(method, "course")
+        self._workspace = Workspace(program, tables.memory(self._system.tables))
+        self._solver, self._stored = self._workspace.solver, self._workspace.stored
+        self._advance = callable_at(course_loop(method)["advance"])
+        if not 1e-14 <= finite(rtol, "`rtol`") <= 0.1:
+            raise ModelError(f"`rtol` must be between 1e-14 and 0.1, not {rtol:g}")
+        self._atol = None if atol is None else positive(atol, "`atol`")
+        self._max_step = None if max_step is None else positive(max_step, "`max_step`") / self._units.time
+        solver, molecules = self._solver, self._units.molecules
+        solver.rtol, solver.seed = rtol, whole(seed, "`seed`", 0, 2**52 - 1)
+        solver.timed, solver.watching = program.facts["timed"], program.facts["watching"]
+        solver.drifts, solver.eventful = program.facts.get("drifts", False), bool(self._system.formulas)
+        self._given = self._compiled.given(molecules if self._counted else 1.0, molecules, self._atol or 0.0)
+        self._busy, self._cancelled = threading.Lock(), False
+        self._restart(0)
+        if self._counted:
+            self._warn_of_rounding()
+
+    def reset(self) -> None:
+        """Back to time 0, to the start of the random stream, and to the numbers that the model had."""
+        self._restart(0)
+
+    def _restart(self, run: int) -> None:
+        solver, stored, states = self._solver, self._stored, len(self._system.states)
+        solver.t, solver.step, solver.draws, solver.waited, solver.voxel = 0.0, 0.0, 0, 0.0, run
+        self._time = self._workspace.memory[0] = 0.0
+        stored[:] = self._given
+        self._workspace.run("start")
+        if self._counted:
+            self._unrounded = stored[:states].copy()
+            stored[:states] = self._whole_counts(self._unrounded, self._system.states)
+        elif self._atol is None:
+            stored[self._system.position[TOLERANCE]] = self._natural_tolerance()
+        self._agenda = Agenda(self._workspace, int(solver.seed) << 32 | run) if solver.eventful else None
+        self._take_up_changes()
+
+    def _natural_tolerance(self) -> float:
+        """Far below the smallest level that the model starts with, whatever its units."""
+        system, stored = self._system, self._stored
+        levels = stored[: len(system.recorded)].copy()
+        with np.errstate(all="ignore"):
+            levels[self._compiled.pools] /= stored[self._compiled.homes]
+        levels = np.abs(np.concatenate([levels[: len(system.states)], levels[self._compiled.pools]]))
+        levels = levels[levels > 0]
+        smallest = max(levels.min(), 1e-12 * levels.max()) if levels.size else 1e-9
+        return float(1e-4 * self._solver.rtol * min(smallest, 1.0))
+
+    def _whole_counts(self, counts: Floats, names: list[str]) -> Floats:
+        if not (fits := (counts >= 0) & (counts < MAX_COUNT)).all():
+            k = int(np.argmin(fits))
+            hint = "use a smaller volume; or if the amounts are counts, make `item` the model's unit of substance"
+            raise ModelError(f"`{names[k]}` has {counts[k]:.3g} molecules, which cannot be counted", hint=hint)
+        return np.rint(counts)
+
+    def _warn_of_rounding(self) -> None:
+        counts = self._unrounded
+        if lost := [f"`{self._system.states[k]}`" for k in np.flatnonzero((counts > 1e-6) & (counts <= 0.5))]:
+            message = f"{', '.join(lost[:10])} would start with under half a molecule, and so with none"
+            warnings.warn(message, ModelWarning, stacklevel=3)
+
+    def _take_up_changes(self) -> None:
+        solver = self._solver
+        self._workspace.memory[records.CLOCK["t"]], solver.stop = solver.t, math.inf
+        if self._agenda is not None:
+            self._agenda.work_through(solver.t)
+            solver.stop = self._agenda.next_time
+        self._workspace.run("latch", "prepare", "settle")
+
+    @property
+    def time(self) -> float:
+        """In s."""
+        return self._time
+
+    def _place(self, name: str) -> tuple[int, float]:
+        system = self._system
+        if name not in system.names.numbers:
+            raise ModelError(f"the model has no number `{name}`", hint=nearest(str(name), system.names.numbers))
+        if name not in system.homes:
+            return system.position[name], 1.0
+        volume, scale = (float(self._stored[system.position[key]]) for key in (system.homes[name], SCALE))
+        return system.position[name], volume * scale
+
+    def __getitem__(self, name: str) -> float:
+        position, factor = self._place(name)
+        return float(self._stored[position] / factor)
+
+    def __setitem__(self, name: str, value: float) -> None:
+        """A new volume keeps the amounts in it."""
+        (position, factor), names = self._place(name), self._system.names
+        if name in names.functions:
+            raise ModelError(f"`{name}` is set by `{names.functions[name].name}`")
+        part, field = names.numbers[name]
+        stored = part._checks[field](value, f"`{name}`") * factor
+        if self._counted and position < len(self._system.states):
+            stored = self._whole_counts(np.array([stored]), [name])[0]
+        self._stored[position] = stored
+        self._take_up_changes()
+
+    def run(self, duration: Duration = None, points: int = 201, *, times: ArrayLike | None = None) -> TimeCourse:
+        """Goes on for `duration` s and samples `points` times, both ends included; or samples the `times` given."""
+        samples = sample_times(self._time, duration, points, times, len(self._system.recorded))
+        recorded = np.empty((len(samples), len(self._system.recorded)))
+        if not self._busy.acquire(blocking=False):
+            raise RuntimeError("this simulation is already running in another thread")
+        try:
+            self._record(samples, recorded)
+        finally:
+            self._busy.release()
+        return TimeCourse(self._system, self._units, samples, recorded, self._stored.copy())
+
+    def _record(self, samples: Floats, recorded: Floats) -> None:
+        solver, times = self._solver, samples / self._units.time
+        span = float(times[-1]) - solver.t
+        solver.times, solver.count, solver.cursor, solver.out = address(times), len(times), 0, address(recorded)
+        solver.step = solver.step or _FIRST_STEP * span
+        solver.longest = self._max_step or (span / _HOLDS_PER_RUN if self._counted else math.inf)
+        solver.longest = max(solver.longest, 1e-14 * float(times[-1]))
+        budget = max(_WORK_PER_CALL // len(self._stored), 100) * (10 if self._counted else 1)
+        steps, cursor = 0, 0
+        try:
+            while not self._cancelled:
+                solver.budget = budget
+                self._advance(address(solver), 0)
+                steps, cursor = (steps if cursor == solver.cursor else 0) + budget - solver.budget, solver.cursor
+                status = solver.status
+                if status == records.FINISHED:
+                    break
+                if steps > MAX_STEPS_BETWEEN_SAMPLES and not self._counted:
+                    status = records.ENDLESS
+                if status == records.INTERRUPTED:
+                    self._take_up_changes()
+                elif status != records.RUNNING:
+                    raise explain(self._workspace, status, f"at t = {solver.t * self._units.time:.10g} s")
+        finally:
+            self._time = float(samples[-1]) if solver.cursor == len(times) else solver.t * self._units.time
