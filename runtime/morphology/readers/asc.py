@@ -128,9 +128,10 @@ def _sorted_out(source: Source) -> tuple[list[Group], list[tuple[Group, int]], l
         elif (titled and not forked) or any(part.head == "closed" for part in parts):
             continue  # A text, or the outline of a layer or a slice.
         elif forked or any(isinstance(part, Point) for part in item.items):
-            hint = "mark it `(Axon)`, `(Dendrite)` or `(Apical)`"
-            warn("this tree has no type, so it was given the tag 0", span_of(source, item), hint)
             neurites.append((item, 0))
+    if untyped := [tree for tree, tag in neurites if tag == 0]:
+        hint = "mark each `(Axon)`, `(Dendrite)` or `(Apical)`"
+        warn(f"gave the tag 0 to {counted(len(untyped), 'tree')} with no type", span_of(source, untyped[0]), hint)
     if named and not contours:
         warn("no contour is marked `(CellBody)`, so the soma was found by its name", span_of(source, named[0]))
     return contours or named, neurites, others

@@ -79,6 +79,7 @@ def read_neuroml(source: Source) -> loaded_morphology:
     document = _Document(source)
     root = document.root
     shapes: dict[Element, str | None] = dict.fromkeys(document.morphologies.values())
+    hint: str | None
     for cell_id, cell in reversed(document.cells.items()):
         if shape := document.shape_of(cell_id):
             shapes[shape] = cell_id
@@ -91,8 +92,8 @@ def read_neuroml(source: Source) -> loaded_morphology:
     shape, *others = sorted(shapes, key=lambda each: each.line)
     owner = shapes[shape]
     if others:
-        names = [f"`{each.word('id') if shapes[each] is None else shapes[each]}`" for each in [shape, *others[:9]]]
-        call = f'cell_morphology("{owner}"' if owner else f'morphology("{shape.word("id")}"'
+        names = [f"`{shapes[each] or each.attributes.get('id', '')}`" for each in [shape, *others[:9]]]
+        call = f'cell_morphology("{owner}"' if owner is not None else f'morphology("{shape.word("id")}"'
         hint = f"choose one with `neuroml(path).{call}, allow_spherical_root=True)`"
         raise others[0].error(f"the file holds {len(shapes):,} morphologies: {', '.join(names)}", hint)
     described = document.read(shape)

@@ -1,5 +1,9 @@
 """The order in which Arbor takes NeuroML segments, and on which its branch numbers depend."""
 
+import heapq
+from functools import cmp_to_key
+from typing import Any
+
 from ranvier.runtime.morphology.primitives import Ints
 from ranvier.runtime.morphology.readers import forest
 
@@ -7,10 +11,7 @@ _SHORT_RUN = 16
 
 
 def by_depth(parents: Ints) -> list[int]:
-    """The segments by their distance from the root, with ties as the quicksort of Arbor's Linux build leaves them.
-
-    Where that sort degenerates and turns to a heap, ties stay as they are, so siblings can be numbered otherwise.
-    """
+    """The segments by their distance from the root, with ties as the introsort of Arbor's Linux build leaves them."""
     depths = [0] * (len(parents) + 1)
     above = parents.tolist()
     for node in forest.depth_first(parents).tolist():
@@ -19,10 +20,21 @@ def by_depth(parents: Ints) -> list[int]:
     pending = [(0, len(order), 2 * (len(order).bit_length() - 1))]
     while pending:
         start, end, splits_left = pending.pop()
-        if end - start > _SHORT_RUN and splits_left:
+        if end - start > _SHORT_RUN and not splits_left:
+            order[start:end] = _heap_sorted(order[start:end], depths)
+        elif end - start > _SHORT_RUN:
             cut = _partition(order, depths, start, end)
             pending += [(start, cut, splits_left - 1), (cut, end, splits_left - 1)]
     return sorted(order, key=depths.__getitem__)
+
+
+def _heap_sorted(nodes: list[int], keys: list[int]) -> list[int]:
+    def deeper_first(a: int, b: int) -> int:
+        return keys[b] - keys[a]
+
+    heap: list[Any] = list(map(cmp_to_key(deeper_first), nodes))
+    heapq.heapify(heap)
+    return [heapq.heappop(heap).obj for _ in nodes][::-1]
 
 
 def _partition(order: list[int], keys: list[int], start: int, end: int) -> int:

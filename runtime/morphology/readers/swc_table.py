@@ -20,12 +20,14 @@ _HEADINGS = {
 }
 COLUMNS = tuple(_HEADINGS)
 _STANDARD = list(range(len(COLUMNS)))
+_HEADER_LINES = 20
 _LAYOUT = f"a sample is seven numbers: {', '.join(COLUMNS)}"
 
 _NUMBER = re.compile(r"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+|nan|inf)", re.IGNORECASE | re.ASCII)
 _PADDING = " \t\f\v,;\"'"
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
 _SPREADSHEET_ERROR = re.compile(r"""^[ \t"]*+#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)"?[,;\s]+"?-?\d""", re.MULTILINE)
+_DIAMETER_COLUMN = re.compile(r"\bx\W+y\W+z\W+(?:d|diam|diameter)\b", re.IGNORECASE)
 _BRACKETED = re.compile(r"\s?[(\[][^()\[\]]*+[)\]]")
 
 
@@ -70,29 +72,25 @@ def _heading_places(line: str, delimiter: str | None) -> list[int] | None:
     """Where a header row has each column, if it names them all."""
     cells = [re.sub(r"[^a-z#]|_[nuµ]m\b", "", cell.lower()) for cell in _BRACKETED.sub("", line).split(delimiter)]
     places = [[i for i, cell in enumerate(cells) if re.fullmatch(pattern, cell)] for pattern in _HEADINGS.values()]
-    return (
-        [found[-1] if column == "id" else found[0] for column, found in zip(COLUMNS, places, strict=True)]
-        if all(places)
-        else None
-    )
+    if not all(places):
+        return None
+    # A row counter, as pandas writes, may stand before the true id.
+    return [places[0][-1], *(found[0] for found in places[1:])]
 
 
 def _columns(source: Source, preamble: list[str], delimiter: str | None) -> list[int]:
-    for number, line in reversed(list(enumerate(preamble, 1))):
-        if len(line) > 1000:
-            continue
+    """A header row sets the order. A comment cannot, since Arbor reads such a file, and is only checked."""
+    above = [(number, line) for number, line in enumerate(preamble, 1) if 0 < len(line) < 1000]
+    for number, line in reversed(above[-_HEADER_LINES:]):
         comment = line.lstrip().startswith("#")
-        if (
-            not comment
-            and {"x", "y", "z"} <= set(words := _words(line.lower()))
-            and {"d", "diam", "diameter"} & set(words)
-        ):
+        places = _heading_places(line.lstrip("# \t") if comment else line, delimiter)
+        diameter = not places and _DIAMETER_COLUMN.search(_BRACKETED.sub("", line))
+        if diameter and not comment:
             hint = "halve that column and call it `radius`"
             raise ModelError("SWC holds radii, but this header names a diameter", line_span(source, number), hint)
-        places = _heading_places(line.lstrip("# \t") if comment else line, delimiter)
         if places and not comment:
             return places
-        if places and places != sorted(places):
+        if diameter or (places and places != sorted(places)):
             hint = "if the comment is right, remove its `#` to make it a header row"
             warn(f"the columns were read as {', '.join(COLUMNS)}, not as listed here", line_span(source, number), hint)
     return _STANDARD

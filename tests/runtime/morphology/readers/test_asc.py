@@ -117,7 +117,7 @@ def test_of_contours_that_form_no_stack_the_widest_near_the_trees_is_used(other,
     ("text", "lengths", "warning"),
     [
         (SOMA.replace("(CellBody)", "") + TREE, {1: 6, 3: 19}, "found by its name"),
-        (SOMA + TREE.replace("(Dendrite)", ""), {1: 6, 0: 19}, ":2:1: warning: this tree has no type"),
+        (SOMA + TREE.replace("(Dendrite)", ""), {1: 6, 0: 19}, ":2:1: warning: gave the tag 0 to 1 tree"),
         (SOMA + "((Axon) (0 9 0 1))", {1: 6}, ":2:1: warning: left out 1 tree of one point"),
         (TREE + TREE, {3: 38}, "there is no soma"),
     ],

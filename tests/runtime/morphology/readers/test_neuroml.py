@@ -76,6 +76,20 @@ def test_random_files_have_arbors_segments_in_arbors_order(count, rows):
         assert sorted(ours.labels) == sorted(theirs.labels)
 
 
+def test_siblings_are_in_arbors_order_where_its_sort_turns_to_a_heap(rows):
+    """Depths that rise and then fall along the file defeat a quicksort."""
+    arbor = pytest.importorskip("arbor")
+    text = (
+        '<segment id="0"><proximal x="0" y="0" z="0" diameter="1"/><distal x="1" y="0" z="0" diameter="1"/></segment>'
+    )
+    for number, parent in enumerate([*range(150), *reversed(range(150))], 1):
+        text += f'<segment id="{number}"><parent segment="{parent}"/>'
+        text += f'<distal x="{number}" y="1" z="0" diameter="1"/></segment>'
+    text = f'<neuroml><morphology id="m">{text}</morphology></neuroml>'
+    ours, theirs = (reader(io.StringIO(text)).morphology("m") for reader in (neuroml, arbor.neuroml))
+    assert rows(ours) == rows(theirs)
+
+
 def test_a_document_lists_its_cells_and_morphologies():
     document = neuroml(io.StringIO(f'<neuroml>{SHAPE}<cell id="c" morphology="m"/><cell id="bare"/></neuroml>'))
     assert (document.cell_ids(), document.morphology_ids()) == (["c", "bare"], ["m"])

@@ -186,6 +186,7 @@ def test_prose_about_other_lengths_states_no_unit(prose, read):
         ("1 3 0 0 0 400 -1\n2 3 9000 0 0 400 1\n", "the unit may not be the micrometre"),
         (CLEAN.replace("5 -1", "5 0"), ":1:1: warning: no sample has the id 0"),
         (CLEAN + "End of file\n", ":8:1: warning: left out 1 line of text"),
+        ("# id type x y z diameter parent\n" + CLEAN, ":1:1: warning: the columns were read as"),
         ("# id x y z radius type parent\n" + CLEAN, ":1:1: warning: the columns were read as"),
     ],
 )
