@@ -26,7 +26,7 @@ _LAYOUT = f"a sample is seven numbers: {', '.join(COLUMNS)}"
 _NUMBER = re.compile(r"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+|nan|inf)", re.IGNORECASE | re.ASCII)
 _PADDING = " \t\f\v,;\"'"
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
-_SPREADSHEET_ERROR = re.compile(r"""^[ \t"]*+#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)"?[,;\s]+"?-?\d""", re.MULTILINE)
+_SPREADSHEET_ERROR = re.compile(r"""^[-+.,;"\deE \t]*+#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]{3,6}!)"?[,; \t]++"?-?\d""", re.M)
 _DIAMETER_COLUMN = re.compile(r"\bx\W+y\W+z\W+(?:d|diam|diameter)\b", re.IGNORECASE)
 _BRACKETED = re.compile(r"\s?[(\[][^()\[\]]*+[)\]]")
 
@@ -47,8 +47,8 @@ def _words(line: str) -> list[str]:
 def _is_sample(line: str) -> bool:
     """Loosely, so that a damaged sample is refused and not skipped as a title."""
     words = _words(line)
-    numbers = sum(bool(_NUMBER.fullmatch(word)) for word in words[:7])
-    return numbers >= 5 or numbers == len(words) >= 3
+    numeric = [bool(_NUMBER.fullmatch(word)) for word in words[:7]]
+    return sum(numeric) >= 5 or sum(numeric) == len(words) >= 3 or (len(words) >= 7 and all(numeric[:2]))
 
 
 def looks_like_swc(text: str) -> bool:
@@ -58,9 +58,9 @@ def looks_like_swc(text: str) -> bool:
 def _delimiter(rows: list[str]) -> str | None:
     """None stands for any run of white space."""
     first = rows[0].partition("#")[0]
-    if first.count(";") >= 6:
+    if first.count(";") >= 2 and len(first.partition(";")[0].split()) <= 1:
         return ";"
-    if first.count(",") >= 6 and sum(not word.endswith(",") for word in first.split()) < 7:
+    if first.count(",") >= 2 and sum(not word.endswith(",") for word in first.split()) < 7:
         return ","
     # Split at single tabs where they alone part the columns, so that an empty cell does not shift the rest.
     tabs = first.count("\t")
@@ -156,9 +156,9 @@ def read_table(source: Source) -> Table:
     if not text.isascii():
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
-    if lost := _SPREADSHEET_ERROR.search(text):
+    if lost := _SPREADSHEET_ERROR.search(text, 0, text.rfind("#") + 100):
         span = line_span(source, text.count("\n", 0, lost.start()) + 1)
-        raise ModelError("this sample starts with a spreadsheet's error value", span, _LAYOUT)
+        raise ModelError("this sample holds a spreadsheet's error value", span, _LAYOUT)
     everything = text.split("\n")
     filled = [index for index, line in enumerate(everything) if line.lstrip(_PADDING)[:1] not in ("", "#")]
     begin = next((place for place, index in enumerate(filled) if _is_sample(everything[index])), None)
