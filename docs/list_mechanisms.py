@@ -48,7 +48,7 @@ _SOURCES = """\
 | `synapses.AMPA`, `NMDA`, `GABAA`, `GABAB`; `calcium.Shell` | The authors' programs, ModelDB 18198 and 123623 |
 | `traub_miles` | ModelDB 123623 for the rates; no source for the defaults |
 | `prinz`, `turrigiano`, `synapses.Graded` | xolotl alone |
-| `soto_trevino` | xolotl and a third party's program; no source for `CalciumPoolPD` or the exponent of `ACurrentPD` |
+| `soto_trevino` | xolotl and a third party's program; no source for the exponent of `ACurrentPD` |
 | `connor_stevens`, `morris_lecar`, `wang_buzsaki` | Third parties' programs for channel rates; no other source |
 | `izhikevich`, `noise`, `calcium.Sensor`, `synapses.TsodyksMarkram` | No source |
 

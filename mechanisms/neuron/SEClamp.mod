@@ -5,7 +5,7 @@ TITLE Voltage clamp with three levels, through a series resistance
 
 NEURON {
     POINT_PROCESS SEClamp
-    ELECTRODE_CURRENT i
+    ELECTRODE_CURRENT drive
     RANGE rs, dur1, amp1, dur2, amp2, dur3, amp3
 }
 
@@ -21,17 +21,23 @@ PARAMETER {
 
 ASSIGNED {
     v (mV)
-    i (nA)
-    vc (mV)  : command voltage
-    g (uS)   : of the electrode, 0 once the clamp lets go
+    drive (nA)  : at the voltage with which a step starts
+    i (nA)      : the current that flowed in the latest step
+    vc (mV)     : command voltage
+    g (uS)      : of the electrode, 0 once the clamp lets go
 }
 
-BREAKPOINT {
+INITIAL {
     command()
     i = g*(vc - v)
 }
 
-: The current that flowed in an implicit step is the one at the new voltage.
+BREAKPOINT {
+    command()
+    drive = g*(vc - v)
+}
+
+: An implicit step passes the current at its new voltage. Just after a jump, `drive` can be far larger than that.
 AFTER SOLVE { i = g*(vc - v) }
 
 PROCEDURE command() {
