@@ -18,12 +18,13 @@ class Lowered(NamedTuple):
     kernels: dict[str, Kernel]
 
 
-def analyse(source: Source, nodes: list[tree.Node]) -> tuple[Module, dict[str, Kernel]]:
+def analyse(source: Source, nodes: list[tree.Node], forward_euler: bool = False) -> tuple[Module, dict[str, Kernel]]:
     """A parsed file's names and kernels. Locals that are read before they are set are still there as variables."""
     if not nodes:
         raise ModelError(f"{source.name} holds no mechanism", hint="a .mod file starts with `NEURON { SUFFIX name }`")
     try:
         module = resolve(source, nodes)
+        module.forward_euler = forward_euler
         return module, lower(module)
     except RecursionError:
         raise ModelError(f"{source.name} nests its calls and blocks too deeply", hint="flatten some of them") from None
@@ -34,5 +35,6 @@ def conclude(module: Module, kernels: dict[str, Kernel]) -> Lowered:
     return Lowered(describe(module, kernels), kernels)
 
 
-def translate(source: Source, include: Includer | None = None) -> Lowered:
-    return conclude(*analyse(source, parse(source, include)))
+def translate(source: Source, include: Includer | None = None, forward_euler: bool = False) -> Lowered:
+    """With `forward_euler`, a step adds each state's rate at the step's start times dt, whatever METHOD is named."""
+    return conclude(*analyse(source, parse(source, include), forward_euler))

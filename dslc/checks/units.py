@@ -33,6 +33,7 @@ class _Checker:
 
     def __init__(self, module: Module) -> None:
         self.module, self.on = module, True
+        self.is_channel = module.kind == "density" and bool(module.currents)
         self.locals: dict[str, Measure] = {}
         self.declared: set[str] = set()  # the locals that have a unit of their own: arguments, and the result
         self.volumes: dict[str, Measure] = {}
@@ -64,7 +65,7 @@ class _Checker:
             return UNKNOWN
         if fixed := self.simulators(variable):
             return stated(fixed, {})
-        gate = variable.role == "state" and self.module.kind == "density" and not variable.field.units
+        gate = variable.role == "state" and self.is_channel and not variable.field.units
         return PLAIN if gate else self.stated(variable.field.units)
 
     def statement(self, node: tree.Node) -> None:

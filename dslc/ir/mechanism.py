@@ -26,6 +26,14 @@ class IonUse(NamedTuple):
     valence: int | None = None
 
 
+class Collection(NamedTuple):
+    """A sum over the compartment's mechanisms of a TYPE, or over those that control the same object as this one."""
+
+    type: str
+    same_target: bool = False
+    optional: bool = False
+
+
 @dataclass(frozen=True)
 class Description:
     """`kind` is density, point, junction, voltage or artificial. `written_for` is `arbor` or `neuron`."""
@@ -52,6 +60,11 @@ class Description:
     linear: bool = False
     post_events: bool = False
     emits_spikes: bool = False
+    # Self-assembly: its TYPE and OUTPUT, the parameter that each CONTROL names (if any), and what it COLLECTs.
+    type: str = ""
+    output: str = ""
+    controls: dict[str, str] = field(default_factory=dict)
+    collects: dict[str, Collection] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
@@ -62,4 +75,5 @@ class Description:
         groups = ("globals", "parameters", "states", "assigned")
         fields = {group: {name: Field(*row) for name, row in data[group].items()} for group in groups}
         ions = {ion: IonUse(tuple(use[0]), tuple(use[1]), use[2]) for ion, use in data["ions"].items()}
-        return cls(**{**data, **fields, "ions": ions})
+        collects = {name: Collection(*row) for name, row in data["collects"].items()}
+        return cls(**{**data, **fields, "ions": ions, "collects": collects})

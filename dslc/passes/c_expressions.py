@@ -153,7 +153,7 @@ class Expressions:
             raise Unreadable
         if name in variables:
             hidden = f"_l{name}" in self.scope
-            return Value(tree.Name(self.span, FILE_LEVEL * hidden + name), name in self.around.module.defines)
+            return Value(tree.Name(self.span, FILE_LEVEL * hidden + name))
         if name.startswith("_ion_"):
             return Value(self.call("%ion", tree.Name(self.span, name.removeprefix("_ion_"))))
         if name.startswith("_p_") and name[3:] in variables:

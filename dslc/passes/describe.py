@@ -8,15 +8,17 @@ from ranvier.dslc.ir.expr import ZERO, Ref, var
 from ranvier.dslc.ir.graph import postorder, variables
 from ranvier.dslc.ir.kernel import Kernel, instance, membrane
 from ranvier.dslc.ir.mechanism import Description, Field
+from ranvier.dslc.passes.diffusion import is_coefficient
 from ranvier.dslc.passes.module import Module
 from ranvier.dslc.passes.prune import prune
 
 
 def describe(module: Module, kernels: Mapping[str, Kernel]) -> Description:
     states = [ref for state in module.having("state") for ref in state.refs]
-    live = prune(kernels, [*states, *(ref for parameter in module.having("parameter") for ref in parameter.refs)])
-    reads = {ref for kernel in live.values() for ref in kernel.reads}
     stored = {ref for kernel in kernels.values() for ref in kernel.stores}
+    parameters = [ref for parameter in module.having("parameter") for ref in parameter.refs]
+    live = prune(kernels, [*states, *parameters, instance(module.output), *filter(is_coefficient, stored)])
+    reads = {ref for kernel in live.values() for ref in kernel.reads}
     _check_noise(module, kernels)
     _warn_of_unassigned(module, reads, stored)
     _warn_of_shared(module, live)
@@ -39,14 +41,18 @@ def describe(module: Module, kernels: Mapping[str, Kernel]) -> Description:
         assigned=fields("assigned"),
         ions=module.ions,
         currents=list(module.currents),
-        pointers=[name for name in fields("pointer") if f"%pointer.{name}" in used],
+        pointers=[name for name in fields("pointer") if f"%pointer.{name}" in used or name in module.controls],
         tables=module.tables,
         diffusing=[ref.name for ref in states if instance(f"%diffusion.{ref.name}") in stored],
         event_arguments=[parameter.name for parameter in receive.parameters] if receive else None,
         baked_parameters=[ref.name for ref in baked if ref.name in fields("parameter") | fields("global")],
-        linear=_adds_up(live, states),
+        linear=_adds_up(live, states) and not (module.type or module.collects or any(map(is_coefficient, stored))),
         post_events="POST_EVENT" in module.routines,
         emits_spikes=any(found.value.kind == "spike" for found in effects),
+        type=module.type,
+        output=module.output,
+        controls=module.controls,
+        collects=module.collects,
         warnings=list(module.warnings),
     )
 

@@ -14,6 +14,7 @@ from ranvier.dslc.passes.expressions import fixed_place, read
 from ranvier.dslc.passes.module import Variable
 from ranvier.dslc.syntax import tree
 
+DIFFUSION = "%diffusion."
 _EQUATIONS = Ref("scratch", "%equations")
 
 
@@ -101,7 +102,7 @@ def _compartment(run: Execution, node: tree.Compartment) -> None:
                 if node.counter:
                     run.declare(node.counter, const(index))
                 size = run.number(node.size)
-            run[instance(f"%diffusion.{state.name}") if node.diffusion else Ref("volume", state.name)] = size
+            run[instance(DIFFUSION + state.name) if node.diffusion else Ref("volume", state.name)] = size
 
 
 def _equation(run: Execution, node: tree.Equation) -> None:

@@ -25,6 +25,7 @@ _OPERATORS: dict[str, Callable[[Expr, Expr], Expr]] = {
 }
 _READ_ONLY = {
     "constant": "declare it as a PARAMETER or under ASSIGNED",
+    "collected": "it is the sum of other mechanisms' OUTPUTs; use a LOCAL",
     "valence": "the charge is the ion's; use a LOCAL",
     "noise": "white noise is drawn by the simulator; use a LOCAL",
     "random": "call random_uniform(), random_normal() or random_negexp() on it",

@@ -7,9 +7,20 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import ZERO, Expr, Ref, const, var
 from ranvier.dslc.ir.graph import rewrite
 from ranvier.dslc.ir.kernel import EVENT_FLAG, EVENT_TIME, STEP_END, STEP_START, Kernel, instance
-from ranvier.dslc.passes import boundary, calls, conductance, equations, events, expressions, statements
+from ranvier.dslc.passes import (
+    assembly,
+    boundary,
+    calls,
+    conductance,
+    diffusion,
+    equations,
+    events,
+    expressions,
+    statements,
+)
 from ranvier.dslc.passes.execution import Execution, Handler
 from ranvier.dslc.passes.module import Module
+from ranvier.dslc.passes.solvers import forward
 from ranvier.dslc.passes.solvers.methods import solve
 from ranvier.dslc.syntax import tree
 
@@ -36,8 +47,11 @@ def lower(module: Module) -> dict[str, Kernel]:
         untouched = [variable for variable in module.having("assigned") if stored.isdisjoint(variable.refs)]
         unset = {variable.name for variable in untouched if not module.early_reads.keys().isdisjoint(variable.refs)}
         if assigned <= written and unset <= given:
-            return kernels
+            break
         written, given = written | assigned, given | unset
+    if module.forward_euler:
+        forward.require_forward(module, kernels)
+    return diffusion.with_fixed_coefficients(module, kernels)
 
 
 def _kernels(module: Module, own_copies: list[Ref], given: set[str]) -> tuple[dict[str, Kernel], set[Ref]]:
@@ -55,6 +69,7 @@ def _kernels(module: Module, own_copies: list[Ref], given: set[str]) -> tuple[di
         else:
             start |= {ref: var(instance(ref.name)) for ref in own_copies}
         run = Execution(module, _HANDLERS, block, start)
+        start |= assembly.collected_values(run)
         sums = action(run)
         assigned.update(ref for ref, value in run.values.items() if ref.space == "global" and value is not var(ref))
         run.values |= {instance(ref.name): run[ref] for ref in own_copies}
@@ -67,16 +82,23 @@ def _kernels(module: Module, own_copies: list[Ref], given: set[str]) -> tuple[di
     # With no current to compute, NEURON runs all of BREAKPOINT after the voltage has stepped.
     late = module.written_for == "neuron" and not module.currents
 
+    middle, end = (STEP_START, STEP_START) if module.forward_euler else (_MIDPOINT, STEP_END)
+
     def step_states(run: Execution) -> None:
-        for block in (solves, rest) if late else (solves,):
-            run.run_block(block)
+        if module.forward_euler:
+            forward.step_together(run, solves)
+        else:
+            run.run_block(solves)
+        if late:
+            run.run_block(rest)
+        diffusion.set_coefficients(run)
 
     kernels = {
         "initial": kernel("INITIAL", STEP_START, _initialise, initial=True),
         "before_step": kernel("BEFORE STEP", STEP_START, blocks("BEFORE STEP")),
-        "before_currents": kernel("BEFORE BREAKPOINT", _MIDPOINT, blocks("BEFORE BREAKPOINT")),
-        "currents": kernel("BREAKPOINT", _MIDPOINT, lambda run: None if late else conductance.currents(run, rest)),
-        "states": kernel("BREAKPOINT", STEP_END, step_states),
+        "before_currents": kernel("BEFORE BREAKPOINT", middle, blocks("BEFORE BREAKPOINT")),
+        "currents": kernel("BREAKPOINT", middle, lambda run: None if late else conductance.currents(run, rest)),
+        "states": kernel("BREAKPOINT", end, step_states),
         "concentrations": boundary.late_concentrations(module),
         "after_states": kernel("AFTER SOLVE", STEP_END, blocks("AFTER SOLVE")),
     }
@@ -115,6 +137,7 @@ def _initialise(run: Execution) -> None:
             value = const(start.field.default) if start.role == "constant" else run[start.refs[0]]
             run.values |= dict.fromkeys(state.refs, value)
     _run_blocks(run, "INITIAL", "AFTER INITIAL")
+    diffusion.set_coefficients(run)
 
 
 def _post_event(run: Execution) -> None:

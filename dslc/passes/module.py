@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ranvier.dslc.diagnostics import Span, describe
 from ranvier.dslc.ir.expr import Expr, Ref
-from ranvier.dslc.ir.mechanism import Field, IonUse
+from ranvier.dslc.ir.mechanism import Collection, Field, IonUse
 from ranvier.dslc.syntax import tree
 
 # Before a name, this means the file's variable even where a local hides it, as it does in the C of a VERBATIM block.
@@ -20,7 +20,7 @@ class Variable:
     state, assigned      kept for each instance. The variables of ions are among these, and have an `ion`
     builtin              v, v_peer, celsius, diam, area, t or dt
     valence              the charge of `ion`
-    pointer, noise, random
+    pointer, collected, noise, random
     """
 
     name: str
@@ -58,9 +58,13 @@ class Module:
     ions: dict[str, IonUse] = field(default_factory=dict)
     # The variables that are currents, each with the membrane's arrays that it adds to.
     currents: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    # The constants that DEFINE gives, which C sees as integers.
-    defines: set[str] = field(default_factory=set)
     unit_aliases: dict[str, str] = field(default_factory=dict)
+    type: str = ""
+    output: str = ""
+    controls: dict[str, str] = field(default_factory=dict)
+    collects: dict[str, Collection] = field(default_factory=dict)
+    # Whether every step is to be the derivative times dt, from which a method for the whole model can be built.
+    forward_euler: bool = False
     # Filled in as the code is lowered.
     tables: dict[str, int] = field(default_factory=dict)
     # Where each variable was first read with, on some path, the value that it had when the block began.

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
 from ranvier.dslc.ir.mechanism import ION_QUANTITIES, Field, IonUse
+from ranvier.dslc.passes.assembly import declare_wiring
 from ranvier.dslc.passes.module import Module, Variable
 from ranvier.dslc.passes.physical_units import UnknownUnit, parse_unit
 from ranvier.dslc.passes.verbatim import translate
@@ -46,13 +47,13 @@ def resolve(source: Source, nodes: list[tree.Node]) -> Module:
     for listing in listings:
         for listed in listing.names:
             _list(module, listing.keyword, listed)
+    declare_wiring(module, nodes)
     for name in ("f_flux", "b_flux", "usetable"):
         module.variables.setdefault(name, Variable(name, "scratch"))
     for state in module.having("state"):
         start = f"{state.name}0"
         module.variables.setdefault(start, Variable(start, "constant", field=state.field))
     module.written_for = _dialect(module, declarations)
-    module.defines = {declaration.name for declaration in declarations if declaration.role == "DEFINE"}
     module.routines = translate(module, [node for node in nodes if isinstance(node, tree.Verbatim)])
     return module
 

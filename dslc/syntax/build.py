@@ -70,6 +70,16 @@ class Builder(Transformer[Token, Any]):
         valence = next((_count(part[0]) for part in _parts("valence", items)), None)
         return tree.UseIon(_span(items[0]), str(items[0]), reads, writes, valence)
 
+    def control(self, items: list[Any]) -> tree.Control:
+        return tree.Control(_span(items[0], items[-1]), _names(items)[0], str(items[1]) if items[1:] else "")
+
+    def collect(self, items: list[Any]) -> tree.Collect:
+        options = ("SAME_TARGET" in items[2:], "OPTIONAL" in items[2:])
+        return tree.Collect(_span(items[0], items[-1]), _names(items)[0], str(items[1]), *options)
+
+    def family(self, items: list[Any]) -> tree.Type:
+        return tree.Type(_span(items[0], items[-1]), str(items[0]), _names(items)[1] if items[1:] else None)
+
     def unit_alias(self, items: list[Any]) -> tree.UnitAlias:
         return tree.UnitAlias(_span(*items), items[0][1:-1].strip(), items[1][1:-1].strip())
 

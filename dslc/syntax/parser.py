@@ -26,6 +26,10 @@ _TERMINALS = {
     "$END": "the end of the file",
     "PRIMES": "`'`",
     "REACTS": "`~`",
+    "VERBATIM": "`VERBATIM`",
+    "_TYPE": "`TYPE`",
+    "_CONTROL": "`CONTROL`",
+    "_COLLECT": "`COLLECT`",
 } | dict.fromkeys(("OR", "AND", "EQUALS", "COMPARES", "TIMES", "CIRCUMFLEX"), "an operator")
 
 
@@ -104,7 +108,7 @@ def _syntax_error(source: Source, code: str, error: UnexpectedToken | Unexpected
 
 
 def _spelling(terminal: str) -> str:
-    return "VERBATIM" if terminal == "VERBATIM" else _parser().get_terminal(terminal).pattern.value
+    return _parser().get_terminal(terminal).pattern.value
 
 
 def _unfinished(source: Source, code: str) -> ModelError:

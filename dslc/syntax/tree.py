@@ -213,6 +213,28 @@ class UseIon(Node):
 
 
 @dataclass(eq=False, repr=False)
+class Type(Node):
+    """The family that a mechanism belongs to, and the variable that it offers to those that COLLECT from it."""
+
+    name: str
+    output: Name | None
+
+
+@dataclass(eq=False, repr=False)
+class Control(Node):
+    pointer: Name
+    parameter: str
+
+
+@dataclass(eq=False, repr=False)
+class Collect(Node):
+    total: Name
+    type: str
+    same_target: bool
+    optional: bool
+
+
+@dataclass(eq=False, repr=False)
 class UnitAlias(Node):
     name: str
     meaning: str

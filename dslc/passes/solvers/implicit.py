@@ -9,7 +9,7 @@ from ranvier.dslc.ir.control import pivoted_solve
 from ranvier.dslc.ir.expr import ZERO, Expr, Ref
 from ranvier.dslc.ir.functions import call, minimum, total
 from ranvier.dslc.ir.graph import postorder
-from ranvier.dslc.ir.kernel import DT, instance
+from ranvier.dslc.ir.kernel import DT
 from ranvier.dslc.passes.equations import residuals, run_system
 from ranvier.dslc.passes.execution import Execution
 from ranvier.dslc.passes.solvers.elimination import conservation_laws, reduced_rows, sparse_solve
@@ -55,14 +55,6 @@ def _implied_laws(system: Rates, states: list[Ref], symbols: list[Expr], start: 
     return found
 
 
-def _finish(run: Execution, block: tree.Routine) -> None:
-    """Run the block once more, so that what it assigns agrees with the new states."""
-    run_system(run, block)
-    for ref in [ref for ref in run.values if ref.name.startswith("%diffusion.")]:
-        name = ref.name.partition(".")[2]
-        run[instance(f"%volume.{name}")] = run[Ref("volume", name)]
-
-
 def backward_euler(run: Execution, block: tree.Routine) -> None:
     if states := changing_states(run, block):
         symbols = unknowns(run, states)
@@ -73,7 +65,7 @@ def backward_euler(run: Execution, block: tree.Routine) -> None:
         equations = [laws.get(k, step) for k, step in enumerate(steps)]
         problem = Problem(states, symbols, equations, partial(sparse_solve, last=laws), block.span)
         find_root(run, problem, positive=block.kind == "KINETIC")
-    _finish(run, block)
+    run_system(run, block)  # so that what the block assigns agrees with the new states
 
 
 def steady_state(run: Execution, block: tree.Routine) -> None:
@@ -99,7 +91,7 @@ def steady_state(run: Execution, block: tree.Routine) -> None:
         problem = Problem(states, symbols, equations, pivoted_solve, block.span)
         positive = block.kind == "KINETIC" and not is_affine(equations, symbols)
         iterate(run, problem, matrix_at, positive=positive, fewest=_GROWING_STEPS, most=400)
-    _finish(run, block)
+    run_system(run, block)
 
 
 def algebraic(run: Execution, block: tree.Routine) -> None:
