@@ -29,6 +29,8 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return __dir__()
+    if name == "__config__":
+        return _module("_simulator").config()
     if name in _MODULES + _LAYERS:
         return _module(name)
     for names in map(_module, () if name.startswith("_") else _LISTS):
