@@ -1,7 +1,8 @@
 """The boundary between a compiled mechanism and the engine.
 
 The engine calls a kernel as `kernel(block, context)`. The kernels of `EVENT_KERNELS` work on one instance, which is
-their third argument. Instances lie in rows of `width` lanes: field `f` of instance `i` is `data[i // width, f, i % width]`.
+their third argument. Instances lie in rows of `width` lanes: field `f` of instance `i` is
+`data[i // width, f, i % width]`.
 """
 
 from dataclasses import asdict, dataclass
@@ -14,10 +15,17 @@ EVENT_KERNELS = ("receive", "connect", "post_event")
 # The effects that a kernel reports by calling `notify(context, block, effect, site, instance, operands, count)`.
 EFFECTS = ("fault", "not_finite", "print", "send", "move", "spike")
 
-# A rate table has a row for each interval of voltage, and a row of NaN at both ends. A row holds four coefficients
-# for each entry, and starts with NaN where the table is not to be trusted. The odd start keeps round voltages, where
-# formulas are apt to be 0/0, away from the points at which the formulas are sampled.
-TABLE_START, TABLE_ROWS_PER_MV, TABLE_ROWS = -128.0437, 8, 1792
+# A rate table has a row for each interval of voltage; the middle of row TABLE_ZERO is at 0 mV. A row holds a cubic for
+# each entry, in the distance from its middle, and is NaN where the table is not to be trusted, as the first always is.
+TABLE_ZERO, TABLE_ROWS_PER_MV, TABLE_ROWS = 1024, 8, 1792
+# A row is a run of `table_groups`. A group has all of its coefficients of each of these powers in turn.
+TABLE_POWERS = (0, 2, 1, 3)
+
+
+def table_groups(entries: int) -> list[range]:
+    """Entries go in fours, and then a pair. The last group may have room for one more than there are."""
+    return [range(first, first + (4 if entries - first > 2 else 2)) for first in range(0, entries, 4)]
+
 
 # The instances of one mechanism in one group of cells.
 BLOCK = Record(
@@ -25,13 +33,15 @@ BLOCK = Record(
     data="*f64",
     bases="*i32",  # for each row, the control volume of its first lane if the others follow it, or else -1
     masks="*i32",  # for each row, a bit for each lane in use
+    twins="*i32",  # for each row, one with the same steady fields, so that few of those pass through the cache
     volumes="*i32",  # for each lane, its control volume
     peers="*i32",  # for each lane, the control volume at the far end of its gap junction
     globals="*f64",
     arrays="*i64",  # the addresses of the membrane's arrays; 0 for a current that nothing needs
     tables="*f64",
     table_rows="*i32",  # for each lane, the first row of its table, or -1
-    table_dt="f64",  # the step that the tables were filled for
+    table_dt="f64",  # the step that the tables were filled for; NaN if there are none
+    formulas="i64",
     index="i64",
     receive="i64",
     post_event="i64",
@@ -58,10 +68,12 @@ class Interface:
 
     `formulas(inputs, entries, rows)` evaluates the table's formulas on rows of `table_inputs`, the first of which is
     the voltage. `table_origins` are the variables from which the other inputs are worked out.
+    `steady` are the fields that nothing changes during a run.
     """
 
     width: int
     fields: list[str]
+    steady: list[str]
     globals: list[str]
     arrays: list[str]
     sites: list[list[str]]

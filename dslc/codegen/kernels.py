@@ -1,186 +1,137 @@
 """Emit a kernel as a native function over a block of instances."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from ranvier.dslc.abi import BLOCK, CONTEXT, EFFECTS, EVENT_KERNELS, Interface
-from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
+from ranvier.dslc.abi import BLOCK, CONTEXT, EVENT_KERNELS, Interface
+from ranvier.dslc.codegen import rate_tables
+from ranvier.dslc.codegen.control_flow import Fields, Unit
 from ranvier.dslc.codegen.expressions import Evaluator
-from ranvier.dslc.codegen.rate_tables import look_up
-from ranvier.dslc.codegen.values import F64, I64, Array, Value, array_at, packed
+from ranvier.dslc.codegen.rows import Block, Row
+from ranvier.dslc.codegen.values import F64, I64, Value, array_at
 from ranvier.dslc.ir.control import Site
 from ranvier.dslc.ir.expr import Expr, Ref
-from ranvier.dslc.ir.graph import cost
-from ranvier.dslc.ir.kernel import Kernel
+from ranvier.dslc.ir.graph import cost, postorder
+from ranvier.dslc.ir.kernel import VOLTAGE, Kernel
 
 # Inlining the maths of a kernel that costs more than this would take long to compile, and gain little.
 _LARGEST_INLINED = 3000
 _RUN_RARELY = ("initial", "prepare", "connect")
+# The places in the tables are found for this many rows before any is read, so that no read waits for its address.
+_ROWS_AHEAD = 16
 
 
-def _ref(name: str) -> Ref:
-    return Ref(*name.split(":", 1))
+def _table_inputs(interface: Interface, kernel: Kernel) -> list[Ref]:
+    """Nothing, if the kernel reads no table."""
+    tabled = any(ref.space == "table" for ref in kernel.reads)
+    return [Ref(*name.split(":", 1)) for name in interface.table_inputs] if tabled else []
 
 
-class _Block:
-    """What a kernel reads from its block and its context before it starts on the rows."""
-
-    def __init__(self, code: Code, interface: Interface, refs: Sequence[Ref], width: int) -> None:
-        self.code, self.interface, self.width = code, interface, width
-        self.fields, self.context = Fields(BLOCK, code.arguments[0]), Fields(CONTEXT, code.arguments[1])
-        self.data, self.volumes = self.fields.data, self.fields.volumes
-        self.positions = {name: k * interface.width for k, name in enumerate(interface.fields)}
-        self.arrays: dict[str, Array] = {}
-        self.uniform: dict[Ref, Value] = {}
-        for ref in refs:
-            if ref.space in ("membrane", "peer"):
-                self.arrays[ref.name] = array_at(self.fields.arrays[interface.arrays.index(ref.name)], F64)
-            elif ref.space == "global":
-                self.uniform[ref] = self.fields.globals[interface.globals.index(ref.name)].spread(width)
-            elif ref.space == "clock" or (ref.space == "event" and ref.name != "live"):
-                name = ref.name if ref.space == "clock" else f"event_{ref.name}"
-                self.uniform[ref] = getattr(self.context, name).spread(width)
+def variables_used(interface: Interface, kernel: Kernel) -> list[Ref]:
+    shared = (ref for ref in (*kernel.stores, *kernel.sums) if ref.space == "membrane")
+    return [*kernel.reads, *_table_inputs(interface, kernel), *shared]
 
 
-class _Row:
-    """The instances in the lanes of one vector, or a single one. `base` is None where their volumes are scattered."""
-
-    def __init__(self, block: _Block, first: Value, data: Array, live: Value, base: Value | None) -> None:
-        self.block, self.code, self.width = block, block.code, block.width
-        self.first, self.data, self.live, self.base = first, data, live, base
-        self.given: dict[Ref, Value] = dict(block.uniform)
-
-    def _indices(self, volumes: Array) -> list[Value]:
-        return [(volumes + self.first)[k] for k in range(self.width)]
-
-    def read(self, ref: Ref) -> Value:
-        if ref in self.given:
-            return self.given[ref]
-        if ref.space == "instance":
-            return self.data.load(self.block.positions[ref.name], self.width)
-        if ref.space == "event":
-            return self.live.pick(1, 0)
-        array = self.block.arrays[ref.name]
-        if ref.space == "peer":
-            return array.gather(self._indices(self.block.fields.peers))
-        if self.base is None:
-            return array.gather(self._indices(self.block.volumes))
-        return array.load(self.base, self.width)
-
-    def write(self, ref: Ref, value: Value, add: bool) -> None:
-        """An unused lane of a scattered row points to a spare control volume, and so needs no mask."""
-        array = self.block.arrays[ref.name]
-        if self.base is None:
-            for k, index in enumerate(self._indices(self.block.volumes)):
-                array[index] = array[index] + value.lane(k) if add else value.lane(k)
-        else:
-            old = array.load(self.base, self.width)
-            array[self.base] = self.live.pick(old + value if add else value, old)
-
-    def fetch(self, memory: str, index: Value) -> Value:
-        safe = self.live.pick(index, 0)
-        source: Array = getattr(self.block.context, memory)
-        return packed([source[safe.lane(k).to(I64)] for k in range(self.width)])
-
-    def perform(self, site: Site, guard: Value, operands: Sequence[Value]) -> None:
-        code, block = self.code, self.block
-        guard &= self.live
-        with code.when(guard.any(), likely=None if self.width == 1 and site.kind in ("put", "send") else False):
-            passed = code.stack(F64, max(1, len(operands)))
-            with code.each(0, self.width) as k, code.when(guard.lane(k)):
-                if site.kind == "put":
-                    getattr(block.context, site.text)[operands[0].lane(k).to(I64)] = operands[1].lane(k)
-                else:
-                    for position, operand in enumerate(operands):
-                        passed[position] = operand.lane(k)
-                    what = EFFECTS.index(site.kind), block.interface.sites.index(list(site))
-                    where = block.context.address, block.fields.address
-                    code.call(block.context.notify, *where, *what, self.first + k, passed.address, len(operands))
+def _position(row: Row) -> tuple[Value, Value]:
+    first_rows = row.block.table_rows.load(row.first, row.width)
+    return rate_tables.position(row.code, row.read(VOLTAGE.value), first_rows, row.block.interface.table_entries)
 
 
-def _read_table(row: _Row) -> None:
+def _read_table(row: Row, inputs: list[Ref], place: tuple[list[Value], list[Value], Value] | None) -> None:
     """Give the row its table's entries: looked up where the table answers, and from the formulas elsewhere."""
-    code, block, width = row.code, row.block, row.width
-    count, inputs = block.interface.table_entries, [_ref(name) for name in block.interface.table_inputs]
+    code, block, width, count = row.code, row.block, row.width, row.block.interface.table_entries
     entries = [code.variable(code.number(float("nan"), width)) for _ in range(count)]
-    first_rows = block.fields.table_rows.load(row.first, width)
-    with code.when((first_rows >= 0).any() & block.context.dt.equals(block.fields.table_dt), likely=True):
-        for entry, value in zip(
-            entries, look_up(code, block.fields.tables, first_rows, row.read(inputs[0]), count), strict=True
-        ):
+    if place is None:
+        start, x = _position(row)
+        place = [start], [x], x
+    with code.when(block.tabled, likely=True):
+        values = rate_tables.look_up(code, [block.tables + start for start in place[0]], *place[1:], count)
+        for entry, value in zip(entries, values, strict=True):
             entry.value = value
     found = entries[0].value.equals(entries[0].value)
     with code.when((row.live & ~found).any(), likely=False):
         arguments, results = code.stack(F64, len(inputs) * width), code.stack(F64, count * width)
         for k, ref in enumerate(inputs):
             arguments[k * width] = row.read(ref)
-        code.call("formulas", arguments.address, results.address, 1)
+        code.call(block.fields.formulas, arguments.address, results.address, 1)
         for k, entry in enumerate(entries):
             entry.value = found.pick(entry.value, results.load(k * width, width))
     row.given |= {Ref("table", str(k)): entry.value for k, entry in enumerate(entries)}
 
 
-def _on_row(row: _Row, name: str, kernel: Kernel, contiguous: Value | None) -> None:
-    """`contiguous` is the condition under which the row's base is valid, for a row that may be of either sort."""
-    code, base, reads = row.code, row.base, kernel.reads
-    tabled = any(ref.space == "table" for ref in reads)
-    reads += [_ref(name) for name in row.block.interface.table_inputs] if tabled else []
+def _perform(row: Row, evaluator: Evaluator, effect: Expr) -> None:
+    """The time of a spike is only worked out when there is one."""
+    rare = effect.op == "effect" and effect.value.kind == "spike"
+    if not rare or any(current.op in ("fetch", "loop") for current in postorder([effect], evaluator.known)):
+        evaluator.values([effect])
+        return
+    [guard] = evaluator.values(effect.args[:1])
+    known = dict(evaluator.known)
+    with row.code.when((guard & row.live).any(), likely=False):
+        evaluator.values([effect])
+    evaluator.known = known | {effect: None}
 
-    def both_ways(action: Callable[[], None]) -> None:
-        if contiguous is None:
-            action()
-            return
-        with code.either(contiguous) as branches:
-            for branch, row.base in zip(branches, (base, None), strict=True):
-                with branch:
-                    action()
 
-    shared = {ref: code.variable(code.number(0, row.width)) for ref in reads if ref.space == "membrane"}
+def run_on_row(
+    row: Row, name: str, kernel: Kernel, place: tuple[list[Value], list[Value], Value] | None = None
+) -> None:
+    """`place` is each lane's start and offset in the table, and the offsets as a vector, if those are known."""
+    inputs = _table_inputs(row.block.interface, kernel)
+    row.load_membrane([*kernel.reads, *inputs])
+    if inputs:
+        _read_table(row, inputs, place)
+    evaluator = Evaluator(row.code, row.width, row, name not in _RUN_RARELY and cost(kernel.roots) < _LARGEST_INLINED)
+    for effect in kernel.effects:
+        _perform(row, evaluator, effect)
+    row.write(*(dict(zip(part, evaluator.values(part.values()), strict=True)) for part in (kernel.stores, kernel.sums)))
 
-    def load() -> None:
-        for ref, held in shared.items():
-            held.value = row.read(ref)
 
-    both_ways(load)
-    row.given |= {ref: held.value for ref, held in shared.items()}
-    if tabled:
-        _read_table(row)
-    evaluator = Evaluator(code, row.width, row, name not in _RUN_RARELY and cost(kernel.roots) < _LARGEST_INLINED)
-    evaluator.values([*kernel.effects, *kernel.stores.values(), *kernel.sums.values()])
-    for ref, value in kernel.stores.items():
-        if ref.space == "instance":
-            row.data[row.block.positions[ref.name]] = evaluator.known[value]
-        elif ref.space == "global":
-            row.block.fields.globals[row.block.interface.globals.index(ref.name)] = evaluator.known[value].lane(0)
+def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool) -> None:
+    code, fields, width = block.code, block.fields, block.width
+    data, bases, masks, twins, count = fields.data, fields.bases, fields.masks, fields.twins, fields.rows
+    stride = width * len(block.interface.fields)
 
-    def store() -> None:
-        for ref, value in kernel.stores.items():
-            if ref.space == "membrane":
-                row.write(ref, evaluator.known[value], add=False)
-        for ref, value in kernel.sums.items():
-            always = ref.name in ("current", "conductance")
-            with code.when(code.truth(True) if always else ~row.block.arrays[ref.name].address.equals(0)):
-                row.write(ref, evaluator.known[value], add=True)
+    def row_at(index: Value) -> Row:
+        live = masks.load(index, 1).as_mask(width) if width > 1 else code.truth(True)
+        row = Row(block, index * width, data + index * stride, live, bases[index])
+        if scattered and width > 1:
+            row.contiguous = row.base >= 0
+        if name not in _RUN_RARELY and width > 1:
+            row.steady = data + twins[index] * stride
+        return row
 
-    if kernel.sums or any(ref.space == "membrane" for ref in kernel.stores):
-        both_ways(store)
+    if width == 1 or not _table_inputs(block.interface, kernel):
+        with code.each(0, count) as index:
+            run_on_row(row_at(index), name, kernel)
+        return
+    starts, offsets = code.stack(I64, _ROWS_AHEAD * width), code.stack(F64, _ROWS_AHEAD * width)
+    with code.each(0, count, _ROWS_AHEAD) as first:
+        stop = (first + _ROWS_AHEAD).at_most(count)
+        with code.each(first, stop) as index:
+            row = row_at(index)
+            row.load_membrane([VOLTAGE.value])
+            starts[(index - first) * width], offsets[(index - first) * width] = _position(row)
+        with code.each(first, stop) as index:
+            own_starts, own_offsets = starts + (index - first) * width, offsets + (index - first) * width
+            place = (
+                [own_starts[k] for k in range(width)],
+                [own_offsets[k] for k in range(width)],
+                own_offsets.load(0, width),
+            )
+            run_on_row(row_at(index), name, kernel, place)
 
 
 def emit_kernel(unit: Unit, interface: Interface, name: str, kernel: Kernel, scattered: bool) -> None:
-    width, stride = interface.width, interface.width * len(interface.fields)
-    tabled = [_ref(ref) for ref in interface.table_inputs] if name == "states" else []
-    refs = [*kernel.reads, *tabled, *(ref for ref in (*kernel.stores, *kernel.sums) if ref.space == "membrane")]
-    with unit.function(name, [I64] * (3 if name in EVENT_KERNELS else 2)) as code:
-        if name in EVENT_KERNELS:
-            block, index = _Block(code, interface, refs, 1), code.arguments[2]
-            data = block.data + ((index >> width.bit_length() - 1) * stride + (index & width - 1))
-            _on_row(_Row(block, index, data, code.truth(True), block.volumes[index]), name, kernel, None)
+    width, single = interface.width, name in EVENT_KERNELS
+    with unit.function(name, [I64] * (3 if single else 2)) as code:
+        records = Fields(BLOCK, code.arguments[0]), Fields(CONTEXT, code.arguments[1])
+        block = Block(code, interface, *records, 1 if single else width)
+        block.load(variables_used(interface, kernel))
+        if not single:
+            _on_rows(block, name, kernel, scattered)
             return
-        block = _Block(code, interface, refs, width)
-        bases, masks = block.fields.bases, block.fields.masks
-        with code.each(0, block.fields.rows) as index:
-            live = masks.load(index, 1).as_mask(width) if width > 1 else code.truth(True)
-            row = _Row(block, index * width, block.data + index * stride, live, bases[index])
-            _on_row(row, name, kernel, bases[index] >= 0 if scattered and width > 1 else None)
+        index = code.arguments[2]
+        start = (index >> width.bit_length() - 1) * (width * len(interface.fields)) + (index & width - 1)
+        run_on_row(Row(block, index, block.fields.data + start, code.truth(True), block.volumes[index]), name, kernel)
 
 
 class _Given:

@@ -42,6 +42,7 @@ def emit_mechanism(
     interface = Interface(
         width=width,
         fields=_names(refs, "instance"),
+        steady=list(program.steady),
         globals=_names([*(Ref("global", name) for name in description.globals), *refs], "global"),
         arrays=_names(refs, "membrane", "peer"),
         sites=[list(site) for site in dict.fromkeys(found.value for found in effects if found.op == "effect")],

@@ -1,45 +1,69 @@
 """Read a row of instances' rate tables. `ranvier.dslc.abi` has their layout."""
 
+import struct
 from collections.abc import Sequence
 
-from ranvier.dslc.abi import TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_START
+from ranvier.dslc.abi import TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups
 from ranvier.dslc.codegen.control_flow import Code
-from ranvier.dslc.codegen.values import F64, I32, I64, Array, Value
+from ranvier.dslc.codegen.values import I64, Array, Value
+
+# Adding this rounds a small number to a whole one, and leaves that in the low bits.
+_ROUNDER = 1.5 * 2**52
+_ROUNDER_BITS = struct.unpack("q", struct.pack("d", _ROUNDER))[0]
 
 
-def look_up(code: Code, tables: Array, first_rows: Value, v: Value, entries: int) -> list[Value]:
-    """Each entry at each lane's voltage. The first is NaN in a lane whose table has no answer."""
-    position = code.fma(v, TABLE_ROWS_PER_MV, -TABLE_START * TABLE_ROWS_PER_MV)
-    position = (position > 0).pick(position, 0).at_most(TABLE_ROWS - 1)
-    x = position - position.to(I32).to(F64) if v.width == 2 else position - position.intrinsic("floor")
-    square = x * x
-    row = first_rows + position.to(I32)
-    offsets = ((first_rows < 0).pick(0, row) if v.width > 1 else row) * (4 * entries)
-    rows = [tables + offsets.lane(k).to(I64) for k in range(v.width)]
-    values = []
-    for entry in range(entries):
-        c0, c1, c2, c3 = _coefficients([row + 4 * entry for row in rows])
-        values.append(code.fma(square, code.fma(x, c3, c2), code.fma(x, c1, c0)))
-    return values
+def position(code: Code, v: Value, first_rows: Value, entries: int) -> tuple[Value, Value]:
+    """Where each lane's row starts, and how far its voltage is from the middle of that. A row of NaN if there is none."""
+    rounded = code.fma(v, TABLE_ROWS_PER_MV, _ROUNDER + TABLE_ZERO)
+    row = rounded.bits - _ROUNDER_BITS
+    size = 4 * sum(map(len, table_groups(entries)))
+    start = (row.below(TABLE_ROWS) & (first_rows >= 0)).pick(row + first_rows.to(I64), 0) * size
+    return start, code.fma(v, TABLE_ROWS_PER_MV, (_ROUNDER + TABLE_ZERO) - rounded)
 
 
-def _coefficients(rows: Sequence[Array]) -> list[Value]:
-    """Four numbers from each lane's own address, as four vectors. Wide loads and shuffles beat gathers."""
-    width = len(rows)
-    if width == 1:
-        return [rows[0][k] for k in range(4)]
-    if width == 8:
+def look_up(code: Code, rows: Sequence[Array], offsets: Sequence[Value], x: Value, entries: int) -> list[Value]:
+    """Each entry, from each lane's row and offset. `x` is the offsets as one vector.
+
+    A lane's own entries are worked out side by side, as far as that leaves fewer numbers to be turned into lanes.
+    """
+    values: list[Value] = []
+    start = 0
+    for group in table_groups(entries):
+        parts, start = [row + start for row in rows], start + 4 * len(group)
+        if x.width == 1:
+            terms = [[parts[0][power * len(group) + k] for power in range(4)] for k in range(len(group))]
+            values += [code.fma(x * x, code.fma(x, c3, c2), code.fma(x, c1, c0)) for c0, c2, c1, c3 in terms]
+        elif len(group) == 2:
+            lines = [
+                code.fma(at.spread(4), part.load(4, 4), part.load(0, 4))
+                for part, at in zip(parts, offsets, strict=True)
+            ]
+            columns = _transposed(lines)
+            values += [code.fma(x * x, columns[k + 2], columns[k]) for k in (0, 1)]
+        else:
+            values += _transposed([_four(code, part, at.spread(4)) for part, at in zip(parts, offsets, strict=True)])
+    return values[:entries]
+
+
+def _four(code: Code, part: Array, x: Value) -> Value:
+    c0, c2, c1, c3 = (part.load(4 * k, 4) for k in range(4))
+    return code.fma(x * x, code.fma(x, c3, c2), code.fma(x, c1, c0))
+
+
+def _transposed(lines: Sequence[Value]) -> list[Value]:
+    """From four numbers for each lane to four vectors."""
+    if len(lines) == 2:
+        return [lines[0].shuffle([k, 4 + k], lines[1]) for k in range(4)]
+    if len(lines) == 4:
+        (a, b, c, d), pairs = lines, [0, 1, 4, 5]
+    else:
         # Lanes k and k + 2 share a vector, so that the last step only has to move whole pairs.
-        a, b, c, d = (_joined([rows[k].load(0, 4), rows[k + 2].load(0, 4)]) for k in (0, 1, 4, 5))
-        sides = [(_interleaved(a, b, side), _interleaved(c, d, side)) for side in (0, 1)]
-        pairs = [0, 1, 4, 5, 8, 9, 12, 13]
-        return [low.shuffle([k + 2 * half for k in pairs], high) for half in (0, 1) for low, high in sides]
-    halves = [[_joined([row.load(start, 2) for row in rows[side::2]]) for side in (0, 1)] for start in (0, 2)]
-    return [_interleaved(even, odd, side) for even, odd in halves for side in (0, 1)]
-
-
-def _joined(parts: Sequence[Value]) -> Value:
-    return parts[0] if len(parts) == 1 else parts[0].shuffle(range(2 * parts[0].width), parts[1])
+        (a, b, c, d), pairs = (
+            (lines[k].shuffle(range(8), lines[k + 2]) for k in (0, 1, 4, 5)),
+            [0, 1, 4, 5, 8, 9, 12, 13],
+        )
+    sides = [(_interleaved(a, b, side), _interleaved(c, d, side)) for side in (0, 1)]
+    return [low.shuffle([k + 2 * half for k in pairs], high) for half in (0, 1) for low, high in sides]
 
 
 def _interleaved(a: Value, b: Value, side: int) -> Value:

@@ -140,6 +140,10 @@ class Value:
     def __ge__(self, other: "Operand") -> "Value":
         return self._compare(">=", other)
 
+    def below(self, bound: int) -> "Value":
+        """Whether an integer is at least 0 and less than the bound."""
+        return self._new(self.builder.icmp_unsigned("<", *self._pair(bound)))
+
     def equals(self, other: "Operand") -> "Value":
         return self._compare("==", other)
 

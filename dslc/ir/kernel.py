@@ -63,7 +63,11 @@ class Kernel:
 
 @dataclass(frozen=True)
 class Program:
-    """A mechanism's kernels by entry point. `table` holds the formulas behind the variables of the table space."""
+    """A mechanism's kernels by entry point. `table` holds the formulas behind the variables of the table space.
+
+    `steady` are the fields that are read at every step and that nothing changes during a run.
+    """
 
     kernels: Mapping[str, Kernel]
     table: tuple[Expr, ...] = ()
+    steady: tuple[str, ...] = ()

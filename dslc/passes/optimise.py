@@ -59,7 +59,9 @@ def optimise(description: Description, kernels: Mapping[str, Kernel], options: O
     for name, full in prune(plain, [*kept, *map(instance, options.observed)]).items():
         known = fast.get(name, Kernel())
         fast[name] = _checked(description, Kernel({**full.stores, **known.stores}, known.sums, known.effects))
-    return Program({name: kernel for name, kernel in fast.items() if kernel}, table)
+    read = (ref for name in repeated for ref in fast[name].reads if ref.space == "instance")
+    fixed = tuple(dict.fromkeys(ref.name for ref in read if steady(ref)))
+    return Program({name: kernel for name, kernel in fast.items() if kernel}, table, fixed)
 
 
 def _checked(description: Description, kernel: Kernel) -> Kernel:

@@ -16,6 +16,7 @@ from ranvier.runtime.engine.layout import instance_rows
 from ranvier.runtime.engine.model import Floats, Indices, Instances, Settings
 from ranvier.runtime.engine.records import RECEIVER
 
+_FEW_ROWS = 4
 _SUMS = ("current", "conductance", "electrode")
 
 
@@ -93,6 +94,7 @@ class Block:
             sources = np.where(numbers < 0, -1, self.gids << 32 | numbers)
         self._addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
         self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
+        self._twins = np.arange(len(self.rows.bases), dtype=np.int32)
         self._table_inputs: Floats | None = None
         self.record = RECEIVER.new(
             self.keep,
@@ -101,6 +103,9 @@ class Block:
             globals=self._arena.base + 8 * self._globals,
             bases=self.rows.bases,
             masks=self.rows.masks,
+            twins=self._twins,
+            table_dt=np.nan,
+            formulas=self.compiled.library["formulas"] if self.interface.table_entries else 0,
             volumes=self.by_lane(self.slots, spare),
             peers=self.by_lane(peers, spare) if len(peers) else 0,
             arrays=self._addresses,
@@ -170,15 +175,35 @@ class Block:
                 usual[:] = False
         return usual | (sharing[pair] >= rate_tables.ENOUGH_INSTANCES)
 
-    def refresh_tables(self, dt: float) -> None:
+    def _find_twins(self) -> None:
+        """An unused lane takes the steady fields of its row's first instance, or it would tell like rows apart."""
+        rows, width, fields = (
+            len(self._twins),
+            self._arena.width,
+            [self._fields[name] for name in self.interface.steady],
+        )
+        if width == 1 or rows < _FEW_ROWS or not fields:
+            return
+        data = self._arena.values[self._data : self._data + rows * len(self._fields) * width].reshape(rows, -1, width)
+        live = (self.rows.masks[:, None] >> np.arange(width) & 1).astype(bool)
+        lanes = np.where(live, np.arange(width), live.argmax(axis=1)[:, None])
+        data[:, fields] = steady = np.take_along_axis(data[:, fields], lanes[:, None], axis=2)
+        keys = np.ascontiguousarray(steady.reshape(rows, -1)).view(f"V{8 * len(fields) * width}").ravel()
+        _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
+        self._twins[:] = first[kind]
+
+    def refresh(self, dt: float) -> None:
         """Call this after `prepare` has run for that step."""
+        self._find_twins()
         if not self.interface.table_entries:
             return
         columns: Sequence[Floats] = [self._column(name, dt) for name in self.interface.table_inputs[1:]]
         inputs = np.array(columns).reshape(len(columns), len(self.slots)).T
-        self.record.table_dt = dt
-        if self._table_inputs is not None and np.array_equal(inputs, self._table_inputs):
-            return
+        if self._table_inputs is None or not np.array_equal(inputs, self._table_inputs):
+            self._choose_tables(inputs)
+        self.record.table_dt = dt if self._table_rows.max() >= 0 else np.nan
+
+    def _choose_tables(self, inputs: Floats) -> None:
         distinct, choices = inputs[:1], np.zeros(len(inputs), np.int64)
         if (inputs != inputs[0]).any():
             distinct, choices = np.unique(inputs, axis=0, return_inverse=True)

@@ -232,7 +232,7 @@ class Group:
             self._run(self._prepare)
             self._equations.refresh()
             for block in self.contents.blocks:
-                block.refresh_tables(usual_dt)
+                block.refresh(usual_dt)
             for extension in self.contents.extensions:
                 extension.prepare(usual_dt)
         if self._prepared_for != dt:

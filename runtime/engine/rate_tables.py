@@ -6,7 +6,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from ranvier.catalogues.definition import Compiled
-from ranvier.dslc.abi import TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_START
+from ranvier.dslc.abi import TABLE_POWERS, TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups
 from ranvier.dslc.records import address, aligned_zeros
 from ranvier.runtime.engine.model import Floats
 from ranvier.runtime.engine.native import callable_at
@@ -18,8 +18,9 @@ _FLOOR = 1e-4
 ENOUGH_INSTANCES = 16
 
 # Each cubic goes through the formula at Chebyshev's points, and is tested where its error peaks and between those.
-_NODES = 0.5 - 0.5 * np.cos(np.pi * (np.arange(4) + 0.5) / 4)
-_TESTS = np.array([0.0, 0.1464, 0.23, 0.41, 0.5, 0.59, 0.77, 0.8536, 1.0])
+# None of these is at a round voltage, where formulas are apt to be 0/0.
+_NODES = -0.5 * np.cos(np.pi * (np.arange(4) + 0.5) / 4)
+_TESTS = np.array([-0.4999, -0.3536, -0.27, -0.09, -0.003, 0.003, 0.09, 0.27, 0.3536, 0.4999])
 _FIT = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 _filled: "WeakValueDictionary[tuple[object, ...], Floats]" = WeakValueDictionary()
@@ -36,7 +37,7 @@ def evaluate(compiled: Compiled, voltages: Floats, others: Sequence[float]) -> F
 
 
 def _table(compiled: Compiled, others: Sequence[float]) -> Floats:
-    voltages = TABLE_START + (np.concatenate([_NODES, _TESTS])[:, None] + np.arange(TABLE_ROWS)) / TABLE_ROWS_PER_MV
+    voltages = (np.concatenate([_NODES, _TESTS])[:, None] + (np.arange(TABLE_ROWS) - TABLE_ZERO)) / TABLE_ROWS_PER_MV
     values = evaluate(compiled, voltages, others)
     fitted, exact = values[:4], values[4:]
     with np.errstate(all="ignore"):
@@ -49,17 +50,18 @@ def _table(compiled: Compiled, others: Sequence[float]) -> Floats:
         largest = np.nan_to_num(np.abs(fitted[0]), nan=0, posinf=0).max(axis=0)
         good = error <= TOLERANCE * np.maximum(np.abs(exact), _FLOOR * np.minimum(largest, 1))
     trusted = (good & np.isfinite(exact)).all(axis=0).all(axis=1)
-    trusted[[0, -1]] = False
+    trusted[0] = False
     cubics[:, ~trusted] = np.nan
-    return cubics.transpose(1, 2, 0)
+    padded = np.pad(cubics[list(TABLE_POWERS)], [(0, 0), (0, 0), (0, 1)]).transpose(1, 0, 2)
+    return np.hstack([padded[:, :, group].reshape(TABLE_ROWS, -1) for group in table_groups(cubics.shape[2])])
 
 
 def tables(compiled: Compiled, inputs: Sequence[tuple[float, ...]]) -> Floats:
     """A table for each set of the inputs other than the voltage, end to end. Groups that ask alike get the same one."""
     key = (compiled.library, *inputs)
     if (found := _filled.get(key)) is None:
-        found = aligned_zeros(len(inputs) * TABLE_ROWS * compiled.interface.table_entries * 4)
-        for part, others in zip(found.reshape(len(inputs), TABLE_ROWS, -1, 4), inputs, strict=True):
+        found = aligned_zeros(len(inputs) * TABLE_ROWS * 4 * table_groups(compiled.interface.table_entries)[-1].stop)
+        for part, others in zip(found.reshape(len(inputs), TABLE_ROWS, -1), inputs, strict=True):
             part[:] = _table(compiled, others)
         found = _filled.setdefault(key, found)
     return found

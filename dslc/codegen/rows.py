@@ -1,0 +1,125 @@
+"""How a kernel reaches its instances' fields, their membrane and the engine."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from ranvier.dslc.abi import EFFECTS, Interface
+from ranvier.dslc.codegen.control_flow import Code, Fields
+from ranvier.dslc.codegen.values import F64, I64, Array, Value, array_at, packed
+from ranvier.dslc.ir.control import Site
+from ranvier.dslc.ir.expr import Ref
+
+
+class Block:
+    """What a kernel reads from its `abi.BLOCK` and its `abi.CONTEXT` before it starts on the rows."""
+
+    def __init__(self, code: Code, interface: Interface, fields: Fields, context: Fields, width: int) -> None:
+        self.code, self.interface, self.fields, self.context, self.width = code, interface, fields, context, width
+        self.volumes, self.tables, self.table_rows = fields.volumes, fields.tables, fields.table_rows
+        self.tabled = context.dt.equals(fields.table_dt)
+        self.positions = {name: k * interface.width for k, name in enumerate(interface.fields)}
+        self.arrays: dict[str, Array] = {}
+        self.uniform: dict[Ref, Value] = {}
+
+    def load(self, refs: Iterable[Ref]) -> None:
+        for ref in refs:
+            if ref.space in ("membrane", "peer"):
+                self.arrays[ref.name] = array_at(self.fields.arrays[self.interface.arrays.index(ref.name)], F64)
+            elif ref.space == "global":
+                self.uniform[ref] = self.fields.globals[self.interface.globals.index(ref.name)].spread(self.width)
+            elif ref.space == "clock" or (ref.space == "event" and ref.name != "live"):
+                name = ref.name if ref.space == "clock" else f"event_{ref.name}"
+                self.uniform[ref] = getattr(self.context, name).spread(self.width)
+
+
+class Row:
+    """The instances in the lanes of one vector, or a single one, from the lane `first` on.
+
+    `base` is its first control volume. If there is a condition `contiguous`, the others only follow where that holds.
+    `steady` is a row that has the same steady fields.
+    """
+
+    def __init__(self, block: Block, first: Value, data: Array, live: Value, base: Value) -> None:
+        self.block, self.code, self.width = block, block.code, block.width
+        self.first, self.data, self.steady, self.live, self.base = first, data, data, live, base
+        self.contiguous: Value | None = None
+        self.given: dict[Ref, Value] = dict(block.uniform)
+
+    def _indices(self, volumes: Array) -> list[Value]:
+        return [(volumes + self.first)[k] for k in range(self.width)]
+
+    def _both_ways(self, action: Callable[[bool], None]) -> None:
+        if self.contiguous is None:
+            action(True)
+            return
+        with self.code.either(self.contiguous) as branches:
+            for branch, contiguous in zip(branches, (True, False), strict=True):
+                with branch:
+                    action(contiguous)
+
+    def load_membrane(self, refs: Iterable[Ref]) -> None:
+        held = {ref: self.code.variable(self.code.number(0, self.width)) for ref in refs if ref.space == "membrane"}
+
+        def load(contiguous: bool) -> None:
+            indices = [] if contiguous else self._indices(self.block.volumes)
+            for ref, variable in held.items():
+                array = self.block.arrays[ref.name]
+                variable.value = array.load(self.base, self.width) if contiguous else array.gather(indices)
+
+        self._both_ways(load)
+        self.given |= {ref: variable.value for ref, variable in held.items()}
+
+    def read(self, ref: Ref) -> Value:
+        """What is read of the membrane must have been loaded."""
+        if ref in self.given:
+            return self.given[ref]
+        if ref.space == "instance":
+            source = self.steady if ref.name in self.block.interface.steady else self.data
+            return source.load(self.block.positions[ref.name], self.width)
+        if ref.space == "event":
+            return self.live.pick(1, 0)
+        return self.block.arrays[ref.name].gather(self._indices(self.block.fields.peers))
+
+    def write(self, stores: dict[Ref, Value], sums: dict[Ref, Value]) -> None:
+        """An unused lane of a scattered row points to a spare control volume, and so needs no mask."""
+        code, block = self.code, self.block
+        for ref, value in stores.items():
+            if ref.space == "instance":
+                self.data[block.positions[ref.name]] = value
+            elif ref.space == "global":
+                block.fields.globals[block.interface.globals.index(ref.name)] = value.lane(0)
+        shared = [(ref, value, False) for ref, value in stores.items() if ref.space == "membrane"]
+        shared += [(ref, value, True) for ref, value in sums.items()]
+
+        def store(contiguous: bool) -> None:
+            indices = [] if contiguous else self._indices(block.volumes)
+            for ref, value, add in shared:
+                array, always = block.arrays[ref.name], not add or ref.name in ("current", "conductance")
+                with code.when(code.truth(True) if always else ~array.address.equals(0)):
+                    if contiguous:
+                        old = array.load(self.base, self.width)
+                        array[self.base] = self.live.pick(old + value if add else value, old)
+                    for k, index in enumerate(indices):
+                        array[index] = array[index] + value.lane(k) if add else value.lane(k)
+
+        if shared:
+            self._both_ways(store)
+
+    def fetch(self, memory: str, index: Value) -> Value:
+        safe = self.live.pick(index, 0)
+        source: Array = getattr(self.block.context, memory)
+        return packed([source[safe.lane(k).to(I64)] for k in range(self.width)])
+
+    def perform(self, site: Site, guard: Value, operands: Sequence[Value]) -> None:
+        code, block = self.code, self.block
+        guard &= self.live
+        with code.when(guard.any(), likely=None if self.width == 1 and site.kind in ("put", "send") else False):
+            passed = code.stack(F64, max(1, len(operands)))
+            with code.each(0, self.width) as k, code.when(guard.lane(k)):
+                if site.kind == "put":
+                    getattr(block.context, site.text)[operands[0].lane(k).to(I64)] = operands[1].lane(k)
+                else:
+                    for position, operand in enumerate(operands):
+                        passed[position] = operand.lane(k)
+                    what = EFFECTS.index(site.kind), block.interface.sites.index(list(site))
+                    where = block.context.address, block.fields.address
+                    code.call(block.context.notify, *where, *what, self.first + k, passed.address, len(operands))
