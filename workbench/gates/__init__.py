@@ -1,0 +1,1 @@
+"""Gates and channels written as Python expressions, which become .mod text."""
