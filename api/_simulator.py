@@ -1,5 +1,17 @@
 """The public names of the catalogues and the runtime: Arbor's interface, and what Ranvier adds to it."""
 
+from ranvier._arbor_names import (
+    ArbFileNotFoundError,
+    ArbValueError,
+    LabelDictItemIterator,
+    LabelDictKeyIterator,
+    LabelDictValueIterator,
+    MechCatItemIterator,
+    MechCatKeyIterator,
+    MechCatValueIterator,
+    modcc,
+)
+from ranvier._config import config, print_config
 from ranvier.catalogues.archive import load_catalogue
 from ranvier.catalogues.build import build_catalogue
 from ranvier.catalogues.builtin import (
@@ -12,8 +24,10 @@ from ranvier.catalogues.builtin import (
 from ranvier.catalogues.catalogue import catalogue
 from ranvier.catalogues.info import ion_dependency, mechanism_field, mechanism_info
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
+from ranvier.runtime.cable.acc import cable_component, component_meta_data, load_component, write_component
 from ranvier.runtime.cable.cell import cable_cell
 from ranvier.runtime.cable.decor import decor
+from ranvier.runtime.cable.fields import extracellular_potential
 from ranvier.runtime.cable.global_properties import (
     cable_global_properties,
     ion_data,
@@ -26,6 +40,7 @@ from ranvier.runtime.cable.probes import (
     cable_probe_clamp_current,
     cable_probe_density_state,
     cable_probe_density_state_cell,
+    cable_probe_field_potential,
     cable_probe_ion_current_cell,
     cable_probe_ion_current_density,
     cable_probe_ion_diff_concentration,
@@ -97,10 +112,19 @@ from ranvier.runtime.network.addresses import (
     cell_kind,
     cell_local_label,
     cell_member,
+    cell_remote_label,
     selection_policy,
     spike,
 )
+from ranvier.runtime.network.arrays import connection_arrays
 from ranvier.runtime.network.context import context, proc_allocation
+from ranvier.runtime.network.description import (
+    network_connection_info,
+    network_description,
+    network_selection,
+    network_site_info,
+    network_value,
+)
 from ranvier.runtime.network.domains import (
     backend,
     domain_decomposition,
@@ -110,23 +134,49 @@ from ranvier.runtime.network.domains import (
     partition_load_balance,
     round_robin_load_balance,
 )
+from ranvier.runtime.network.generation import generate_network_connections
+from ranvier.runtime.network.meters import meter_manager, meter_report
 from ranvier.runtime.network.point_cells import (
+    adex_cell,
+    adex_probe_adaption,
+    adex_probe_metadata,
+    adex_probe_voltage,
     artificial_cell,
     artificial_probe_state,
+    benchmark_cell,
     lif_cell,
     lif_probe_metadata,
     lif_probe_voltage,
     spike_source_cell,
 )
-from ranvier.runtime.network.recipe import connection, event_generator, gap_junction_connection, recipe
+from ranvier.runtime.network.recipe import (
+    connection,
+    event_generator,
+    external_connection,
+    gap_junction_connection,
+    raw_connection,
+    recipe,
+)
 from ranvier.runtime.network.schedules import explicit_schedule, poisson_schedule, regular_schedule, schedule_base
 from ranvier.runtime.network.simulation import simulation, spike_recording
 from ranvier.runtime.network.single_cell import single_cell_model, trace
 
 __all__ = [
+    "ArbFileNotFoundError",
+    "ArbValueError",
+    "LabelDictItemIterator",
+    "LabelDictKeyIterator",
+    "LabelDictValueIterator",
+    "MechCatItemIterator",
+    "MechCatKeyIterator",
+    "MechCatValueIterator",
     "ModelError",
     "ModelWarning",
     "SimulationError",
+    "adex_cell",
+    "adex_probe_adaption",
+    "adex_probe_metadata",
+    "adex_probe_voltage",
     "allen_catalogue",
     "artificial_cell",
     "artificial_probe_state",
@@ -138,14 +188,17 @@ __all__ = [
     "axial_resistivity",
     "backend",
     "bbp_catalogue",
+    "benchmark_cell",
     "build_catalogue",
     "cable",
     "cable_cell",
+    "cable_component",
     "cable_global_properties",
     "cable_probe_axial_current",
     "cable_probe_clamp_current",
     "cable_probe_density_state",
     "cable_probe_density_state_cell",
+    "cable_probe_field_potential",
     "cable_probe_ion_current_cell",
     "cable_probe_ion_current_density",
     "cable_probe_ion_diff_concentration",
@@ -172,7 +225,11 @@ __all__ = [
     "cell_kind",
     "cell_local_label",
     "cell_member",
+    "cell_remote_label",
+    "component_meta_data",
+    "config",
     "connection",
+    "connection_arrays",
     "context",
     "cv_data",
     "cv_policy",
@@ -191,7 +248,10 @@ __all__ = [
     "explicit_schedule",
     "ext_concentration",
     "extent",
+    "external_connection",
+    "extracellular_potential",
     "gap_junction_connection",
+    "generate_network_connections",
     "group_description",
     "i_clamp",
     "int_concentration",
@@ -208,6 +268,7 @@ __all__ = [
     "lif_probe_voltage",
     "load_asc",
     "load_catalogue",
+    "load_component",
     "load_morphology",
     "load_swc_arbor",
     "load_swc_neuron",
@@ -218,11 +279,19 @@ __all__ = [
     "mechanism_info",
     "membrane_capacitance",
     "membrane_potential",
+    "meter_manager",
+    "meter_report",
     "mnpos",
+    "modcc",
     "morphology",
     "morphology_provider",
     "mpoint",
     "msegment",
+    "network_connection_info",
+    "network_description",
+    "network_selection",
+    "network_site_info",
+    "network_value",
     "neuroml",
     "neuron_cable_properties",
     "neuron_catalogue",
@@ -232,8 +301,10 @@ __all__ = [
     "partition_load_balance",
     "place_pwlin",
     "poisson_schedule",
+    "print_config",
     "probe",
     "proc_allocation",
+    "raw_connection",
     "recipe",
     "regular_schedule",
     "reversal_potential",
@@ -256,4 +327,5 @@ __all__ = [
     "trace",
     "voltage_clamp",
     "voltage_process",
+    "write_component",
 ]

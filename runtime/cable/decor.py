@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from ranvier.runtime import units as U
 from ranvier.runtime.cable import properties
+from ranvier.runtime.cable.fields import extracellular_potential
 from ranvier.runtime.cable.mechanisms import density, junction, mechanism, scaled_mechanism, synapse, voltage_process
 from ranvier.runtime.cable.properties import Key, Property, Scaled, reversal_potential_method
 from ranvier.runtime.cable.stimuli import i_clamp, threshold_detector, voltage_clamp
@@ -23,6 +24,7 @@ class decor:
         self._methods: dict[str, mechanism] = {} if other is None else dict(other._methods)
         self._paintings: list[tuple[str, Painted | Property]] = [] if other is None else list(other._paintings)
         self._placements: list[tuple[str, Placed, str]] = [] if other is None else list(other._placements)
+        self._fields: tuple[extracellular_potential, ...] = () if other is None else other._fields
 
     def set_property(
         self,
@@ -95,6 +97,13 @@ class decor:
         self._placements.append(
             (locations, item._copy() if isinstance(item, synapse | junction) else item, label or "")
         )
+        return self
+
+    def impose(self, potential: extracellular_potential) -> Self:
+        """Add a potential to the outside of the whole cell, where the recipe's `cell_isometry` puts that."""
+        if not isinstance(potential, extracellular_potential):
+            raise TypeError(f"`impose` takes an extracellular_potential, not {potential!r}")
+        self._fields += (potential,)
         return self
 
     def paintings(self) -> list[tuple[str, Painted | Property]]:

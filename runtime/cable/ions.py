@@ -19,7 +19,7 @@ _GAS_OVER_FARADAY = 8.31446261815324 / 96.48533212331001  # mV/K
 
 
 def volumes_using(cell: Cell, ion: str, reads: tuple[str, ...] = (), writes: tuple[str, ...] = ()) -> Indices:
-    """The control volumes on which a mechanism reads or writes one of these quantities; with none, uses the ion at all."""
+    """The control volumes on which a mechanism reads or writes one of these quantities; with none, uses the ion."""
     found = np.zeros(len(cell.parents), bool)
     for part in cell.mechanisms:
         use = part.entry.description.ions.get(ion)
@@ -94,13 +94,13 @@ def reversal_potentials(cell: Cell, methods: Mapping[str, mechanism], checker: C
         if rule == "neuron":
             found.append(_as_neuron(cell, ion, changing, valence))
         elif np.isin(changing, volumes_using(cell, ion, ("reversal",))).any():
-            hint = 'set `properties.reversal_potentials` to "neuron" to recompute it as NEURON does, or to "fixed" to keep it'
+            hint = 'set `properties.reversal_potentials` to "neuron" to recompute it, or to "fixed" to keep it'
             checker.warn(f"`{writers[ion]}` writes a concentration of `{ion}`, but e{ion} stays fixed", hint)
     return found
 
 
 def check_writers(cell: Cell, painting: Painting, regions: Mapping[str, list[str]], checker: Checker) -> None:
-    """A diffusive concentration needs a diffusivity. Two painted mechanisms must not write one concentration in one place."""
+    """A diffusive concentration needs a diffusivity, and two painted mechanisms must not write one concentration."""
     writers: dict[str, list[Instances]] = {}
     for part in cell.mechanisms:
         for ion, use in part.entry.description.ions.items():

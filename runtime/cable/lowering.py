@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.cable import ions, properties, readings, variables
+from ranvier.runtime.cable import fields, ions, properties, readings, variables
 from ranvier.runtime.cable.averages import Painting
 from ranvier.runtime.cable.cell import cable_cell
 from ranvier.runtime.cable.checks import Checker
@@ -22,6 +22,7 @@ from ranvier.runtime.cable.placed import Placement, Point, instances
 from ranvier.runtime.cable.properties import Property
 from ranvier.runtime.engine.model import Cell, Floats, Instances
 from ranvier.runtime.morphology.geometry import Geometry
+from ranvier.runtime.morphology.placement import isometry
 from ranvier.runtime.morphology.primitives import Cables
 
 _ION_ARRAYS = {
@@ -54,6 +55,9 @@ class LoweredCable(Lowered):
     usages: list[tuple[Instances, list[Usage]]]
     junctions: Sites
     junction_points: list[Point]
+    in_field: bool = False
+    stimulated: bool = False
+    probed: frozenset[str] = frozenset()
 
     def series(self, probe: Any) -> list[Series]:
         return readings.series(self, probe)
@@ -102,8 +106,8 @@ class Lowering:
         found: _T = self._known[key]
         return found
 
-    def start(self, description: cable_cell) -> LoweredCable:
-        """All but what depends on the cell's gap junctions."""
+    def start(self, description: cable_cell, motion: Callable[[], isometry] = isometry) -> LoweredCable:
+        """All but what depends on the cell's gap junctions. `motion` gives the cell's place in space."""
         checker, shape, decor = self.checker, description._geometry(), description._decor
         if not len(shape.parents):
             raise ModelError("the cell's morphology is empty")
@@ -146,6 +150,10 @@ class Lowering:
         ]
         usages += [(part, []) for part in placement.detectors()]
         lowered.junctions, lowered.junction_points = placement.junctions, placement.junction_points
+        lowered.stimulated = placement.stimulated
+        if decor._fields:
+            fields.impose(lowered.cell, shape, motion(), decor._fields)
+            lowered.in_field = True
         return lowered
 
     def finish(self, lowered: LoweredCable, ends: Sequence[JunctionEnd]) -> None:

@@ -65,6 +65,7 @@ class Placement:
         self._shape, self._lowered, self._checker = shape, lowered, checker
         self.points: dict[str, list[Point]] = {}
         self.junctions, self.junction_points = Sites(), list[Point]()
+        self.stimulated = False
         self._merged: dict[Hashable, int] = {}
         self._detectors: list[tuple[int, float, int]] = []
         self._held: list[tuple[int, float, float]] = []
@@ -88,7 +89,7 @@ class Placement:
             self.junctions.add(label, locations)
             self.junction_points += [Point(item.mech, volume) for volume in self._volumes(locations)]
         elif isinstance(item, i_clamp):
-            target = _on_membrane("injected", self._volumes(locations))
+            self.stimulated, target = True, _on_membrane("injected", self._volumes(locations))
             self._lowered.cell.waveforms.append(
                 Waveform(item._times, item._values, [target], item.frequency, item.phase)
             )

@@ -3,11 +3,15 @@
 Currents are outward, in nA, or in A/m² where they are densities; but a stimulus's is inward.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ranvier.runtime.morphology.expressions import check_locset
-from ranvier.runtime.morphology.primitives import location
+from ranvier.runtime.morphology.primitives import cable, location
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,14 @@ def cable_probe_total_current_cell(tag: str) -> probe:
 def cable_probe_stimulus_current_cell(tag: str) -> probe:
     """What current clamps, voltage clamps and ELECTRODE_CURRENTs inject."""
     return probe(tag, "stimulus_current_cell")
+
+
+def cable_probe_field_potential(matrix: ArrayLike | Callable[[list[cable]], ArrayLike], tag: str) -> probe:
+    """A matrix times the currents of `cable_probe_total_current_cell`, with a row for each electrode.
+
+    In mV if the matrix is in MΩ. It can be given as a function of the list of the cables that those currents cross.
+    """
+    return probe(tag, "field_potential", (matrix if callable(matrix) else np.array(matrix, float),))
 
 
 def cable_probe_clamp_current(where: str, tag: str) -> probe:

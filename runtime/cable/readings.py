@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.cable.cell import as_cables, joined_cables
+from ranvier.runtime.cable.fields import OUTSIDE, STIMULUS
 from ranvier.runtime.cable.ions import volumes_using
 from ranvier.runtime.cable.lowered import Location, Series
 from ranvier.runtime.cable.probes import cable_probe_point_info, probe
@@ -55,7 +56,8 @@ def _between_volumes(cell: "LoweredCable", where: str, axial: bool) -> list[Seri
             whole = _resistance(cell, branch, start, end)
             share = float(np.nan_to_num(_resistance(cell, branch, start, position) / whole, nan=0.5))
             weights = [1 / whole, -1 / whole] if axial else [1 - share, share]
-        found.append(_single((branch, position), term("v", [near, far], weights, 0)))
+        names = ["v", OUTSIDE.name] if axial and cell.in_field else ["v"]
+        found.append(_single((branch, position), *(term(name, [near, far], weights, 0) for name in names)))
     return found
 
 
@@ -88,17 +90,14 @@ def _injected(cell: "LoweredCable", array: str) -> tuple[Cables, list[Term]]:
 
 
 def _stimulus_current_cell(cell: "LoweredCable") -> list[Series]:
-    cables, terms = _injected(cell, "injected")
+    cables, terms = _injected(cell, STIMULUS.name if cell.in_field else "injected")
     return _over(cables, *terms)
 
 
 def total_currents(cell: "LoweredCable") -> tuple[Cables, list[Term]]:
     """What crosses a control volume's membrane is what its neighbours and the stimuli bring to it."""
-    (cables, terms), (_, volumes, areas), parents = (
-        _injected(cell, "injected"),
-        _with_membrane(cell),
-        cell.shape.parents,
-    )
+    cables, terms = _injected(cell, "injected")
+    (_, volumes, areas), parents = _with_membrane(cell), cell.shape.parents
     children = np.flatnonzero(parents >= 0)
     faces = np.full(len(parents), cell.cell.membrane["face"])[children]
     own, other = np.append(children, parents[children]), np.append(parents[children], children)
@@ -106,12 +105,36 @@ def total_currents(cell: "LoweredCable") -> tuple[Cables, list[Term]]:
     edge = np.repeat(np.arange(len(own)), counts)
     columns = first[edge] + np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts, counts)
     weights = np.tile(faces, 2)[edge] * areas[columns] / cell.shape.area[own[edge]]
-    return cables, [term("v", other[edge], weights, columns), term("v", own[edge], -weights, columns), *terms]
+    axial = term("v", np.append(other[edge], own[edge]), np.append(weights, -weights), np.tile(columns, 2))
+    return cables, [axial, *terms]
 
 
 def _total_current_cell(cell: "LoweredCable") -> list[Series]:
     cables, terms = total_currents(cell)
     return _over(cables, *terms)
+
+
+def _through(matrix: Floats, one: Term) -> Term:
+    """A term over the matrix's columns as one over its rows, with each place once in a row."""
+    places, which = np.unique(one.places.indices, return_inverse=True)
+    weights = np.zeros((len(places), len(matrix)))
+    np.add.at(weights, which, matrix.T[one.columns] * one.weights[:, None])
+    rows, kept = np.nonzero(weights.T)
+    return Term(Places(one.places.variable, places[kept]), weights[kept, rows], rows)
+
+
+def _field_potential(cell: "LoweredCable", given: Any) -> list[Series]:
+    cables, terms = total_currents(cell)
+    listed = as_cables(cables)
+    matrix = np.atleast_2d(np.asarray(given(listed) if callable(given) else given, float))
+    if matrix.ndim != 2 or matrix.shape[1] != len(listed):
+        hint = "give a function, which is passed the list of cables and returns the matrix"
+        raise ModelError(
+            f"the matrix has the shape {matrix.shape}, and needs {len(listed)} columns, one for each cable", hint=hint
+        )
+    for row, column in np.argwhere(~np.isfinite(matrix))[:1]:
+        raise ModelError(f"the matrix has {matrix[row, column]} in row {row}, for {listed[column]}")
+    return [Series(Reading(len(matrix), [_through(matrix, one) for one in terms]), listed)]
 
 
 def _clamp_current(cell: "LoweredCable", where: str) -> list[Series]:
@@ -222,6 +245,7 @@ KINDS: dict[str, Callable[..., list[Series]]] = {
     "total_ion_current_cell": _total_ion_current_cell,
     "total_current_cell": _total_current_cell,
     "stimulus_current_cell": _stimulus_current_cell,
+    "field_potential": _field_potential,
     "clamp_current": _clamp_current,
     "density_state": _density_state,
     "density_state_cell": _density_state_cell,
@@ -235,4 +259,10 @@ KINDS: dict[str, Callable[..., list[Series]]] = {
 def series(cell: "LoweredCable", asked: Any) -> list[Series]:
     if not isinstance(asked, probe) or asked._kind not in KINDS:
         raise ModelError(f"{asked!r} cannot be put on a cable cell", hint="use one of the `cable_probe_` functions")
+    cell.probed |= {asked._kind}
+    if {"total_current_cell", "stimulus_current_cell"} <= cell.probed and cell.stimulated:
+        cell.checker.warn(
+            "the total current of a stimulated cell is not Arbor's, which is less by twice the stimulus",
+            "where a script for Arbor adds the stimulus current to the total current, subtract it",
+        )
     return KINDS[asked._kind](cell, *asked._arguments)

@@ -45,7 +45,7 @@ def _instances_at(lowered: "LoweredCable", part: Instances, candidates: Indices,
 
 
 def places_of(lowered: "LoweredCable", variable: str, volumes: Indices) -> Places:
-    """`v`, an ion's variable, `MECHANISM.name` or `LABEL.name` at each control volume. A label of one item is anywhere."""
+    """`v`, an ion's variable, `MECHANISM.name` or `LABEL.name` on each volume. A label's only item is anywhere."""
     owner, _, name = variable.rpartition(".")
     if not owner:
         names = membrane_names(lowered.cell)

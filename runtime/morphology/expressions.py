@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
-from ranvier.runtime.morphology.grammar import ACCEPTS, FORMS, RANGES, Form
+from ranvier.runtime.morphology.grammar import ACCEPTS, FORMS, RANGES, Form, Language
 from ranvier.runtime.morphology.sexpr import Atom, Group, Node, read_one, spell
 
 LABEL_SORTS = ("region", "locset", "iexpr")
@@ -15,6 +15,10 @@ SORT_NAMES = {
     "iexpr": "an iexpr",
     "policy": "a CV policy",
     "flag": "a flag",
+    "selection": "a network selection",
+    "value": "a network value",
+    "kind": "a kind of cell",
+    "gids": "a range of gids",
 }
 
 _Value = TypeVar("_Value")
@@ -85,32 +89,36 @@ def check_definition(label: str, text: str) -> Expression:
 
 @lru_cache(maxsize=4096)
 def _parse(text: str, origin: str, sorts: tuple[str, ...]) -> Expression:
-    node = read_one(Source(origin, text))
+    return from_node(read_one(Source(origin, text)), sorts)
+
+
+def from_node(node: Node, sorts: tuple[str, ...], forms: Language = FORMS) -> Expression:
+    """The expression, of one of these sorts, that has been read as a part of some text."""
     wanted = " or ".join(SORT_NAMES[sort] for sort in sorts)
     if isinstance(node, Atom):
         if node.kind == "string" and len(sorts) == 1 and sorts[0] in LABEL_SORTS:
             return Expression((Step(sorts[0], sorts[0], (node.value,), node.span),))
-        raise ModelError(f"expected {wanted}", node.span, _atom_hint(node, sorts[0]))
-    expression = Expression(_flatten(node))
+        raise ModelError(f"expected {wanted}", node.span, _atom_hint(node, sorts[0], forms))
+    expression = Expression(_flatten(node, forms))
     if expression.sort not in sorts:
         raise ModelError(f"expected {wanted}, but this is {SORT_NAMES[expression.sort]}", node.span)
     return expression
 
 
-def _atom_hint(atom: Atom, sort: str) -> str | None:
-    if atom.kind == "symbol" and atom.value in FORMS:
-        return f"a function stands in parentheses, as in `{FORMS[str(atom.value)][0].describe(str(atom.value))}`"
+def _atom_hint(atom: Atom, sort: str, forms: Language) -> str | None:
+    if atom.kind == "symbol" and atom.value in forms:
+        return f"a function stands in parentheses, as in `{forms[str(atom.value)][0].describe(str(atom.value))}`"
     if isinstance(atom.value, str):
         return f'a label is written `({sort} "{atom.value}")`' if sort in LABEL_SORTS else None
-    return f"a constant is written `(scalar {atom.span.text})`" if sort == "iexpr" else None
+    return f"a constant is written `(scalar {atom.span.text})`" if sort in ("iexpr", "value") else None
 
 
-def _flatten(root: Group) -> tuple[Step, ...]:
+def _flatten(root: Group, forms: Language) -> tuple[Step, ...]:
     calls: list[tuple[str, list[Node], Span]] = []
     pending = [root]
     while pending:
         group = pending.pop()
-        name = _function_name(group)
+        name = _function_name(group, forms)
         arguments = _operands(group) if name in ("join", "sum") else group.items[1:]
         calls.append((name, arguments, group.span))
         pending += [argument for argument in arguments if isinstance(argument, Group)]
@@ -118,17 +126,17 @@ def _flatten(root: Group) -> tuple[Step, ...]:
     sorts: list[str] = []
     for name, arguments, span in reversed(calls):
         given = [sorts.pop() if isinstance(node, Group) else node.kind for node in reversed(arguments)][::-1]
-        steps.append(_step(name, arguments, given, span))
+        steps.append(_step(name, arguments, given, span, forms))
         sorts.append(steps[-1].sort)
     return tuple(steps)
 
 
-def _function_name(group: Group) -> str:
+def _function_name(group: Group, forms: Language) -> str:
     name = group.head
     if name is None:
         raise ModelError("expected the name of a function after `(`", group.span)
-    if name not in FORMS:
-        raise ModelError(f"there is no function `{name}`", group.items[0].span, nearest(name, FORMS))
+    if name not in forms:
+        raise ModelError(f"there is no function `{name}`", group.items[0].span, nearest(name, forms))
     return name
 
 
@@ -151,18 +159,19 @@ def _parameters(form: Form, count: int) -> tuple[str, ...]:
     return form.parameters + form.parameters[-1:] * (count - len(form.parameters)) * form.repeats
 
 
-def _step(name: str, arguments: list[Node], sorts: list[str], span: Span) -> Step:
-    for form in FORMS[name]:
+def _step(name: str, arguments: list[Node], sorts: list[str], span: Span, forms: Language) -> Step:
+    for form in forms[name]:
         parameters = _parameters(form, len(sorts))
         if len(parameters) == len(sorts) and all(s in ACCEPTS[p] for p, s in zip(parameters, sorts, strict=True)):
             values = tuple(map(_literal, parameters, arguments))
             if name == "cable" and float(values[1] or 0) > float(values[2] or 0):
                 raise ModelError("a cable's proximal end cannot lie beyond its distal end", span)
             return Step(form.sort, name, values, span)
-    hint = "write " + " or ".join(f"`{form.describe(name)}`" for form in FORMS[name])
-    for node in arguments:
+    hint = "write " + " or ".join(f"`{form.describe(name)}`" for form in forms[name])
+    for node in arguments if forms is FORMS else ():
         if isinstance(node, Atom) and isinstance(node.value, str):
-            hint += f"; {_atom_hint(node, 'locset' if FORMS[name][0].parameters[:1] == ('locset',) else 'region')}"
+            sort = "locset" if forms[name][0].parameters[:1] == ("locset",) else "region"
+            hint += f"; {_atom_hint(node, sort, forms)}"
             break
     given = ", ".join(sorts[:8]) + (", ..." if len(sorts) > 8 else "")
     raise ModelError(f"`{name}` cannot take {f'the arguments ({given})' if sorts else 'no arguments'}", span, hint)

@@ -25,7 +25,9 @@ ACCEPTS = {
     "length": {"integer", "real"},
     "term": {"integer", "real", "iexpr"},
     "name": {"string"},
-    **{sort: {sort} for sort in ("region", "locset", "iexpr", "policy", "flag")},
+    "gid": {"integer"},
+    "operand": {"integer", "real", "value"},
+    **{sort: {sort} for sort in ("region", "locset", "iexpr", "policy", "flag", "selection", "value", "kind", "gids")},
 }
 """For each kind of parameter, the sorts of argument that fit it."""
 
@@ -33,6 +35,7 @@ RANGES = {
     "integer": (-(2**63), 2**63 - 1, "an integer must fit in 64 bits"),
     "index": (0, 2**63 - 1, "an index must be 0 or more, and fit in 64 bits"),
     "count": (1, 2**63 - 1, "a count must be 1 or more, and fit in 64 bits"),
+    "gid": (0, 2**31 - 1, "a gid must be from 0 to 2,147,483,647"),
     "position": (0, 1, "a position must be from 0 to 1"),
     "distance": (0, float("inf"), "a distance cannot be negative"),
     "length": (5e-324, float("inf"), "a length must be positive"),
@@ -107,9 +110,13 @@ _SIGNATURES = {
 }
 
 
-def _forms() -> dict[str, list[Form]]:
-    forms: dict[str, list[Form]] = {}
-    for sort, functions in _SIGNATURES.items():
+Language = dict[str, list[Form]]
+
+
+def language(sorts: dict[str, dict[str, list[str]]]) -> Language:
+    """The forms of each function, from the signatures of the functions of each sort."""
+    forms: Language = {}
+    for sort, functions in sorts.items():
         for name, signatures in functions.items():
             for signature in signatures:
                 parameters = tuple(signature.removesuffix("...").split())
@@ -117,4 +124,4 @@ def _forms() -> dict[str, list[Form]]:
     return forms
 
 
-FORMS = _forms()
+FORMS = language(_SIGNATURES)

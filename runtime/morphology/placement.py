@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.morphology.cables import merged
@@ -112,6 +113,16 @@ class place_pwlin:
         """The point at a location. Where segments meet, it is taken from the most distal."""
         segments, pos, _ = self._touching(location.branch, location.pos, location.pos)
         return self._point(segments[-1], pos)
+
+    def _points(self, branches: ArrayLike, positions: ArrayLike) -> Floats:
+        """What `at` gives for many locations, as rows of x, y, z and radius."""
+        branch = np.asarray(branches, np.int64)
+        pos = np.where(self._lengths[branch] > 0, positions, 0.0)
+        segment = (self._branch + 1j * self._start).searchsorted(branch + 1j * pos, "right") - 1
+        start, length = self._start[segment], self._end[segment] - self._start[segment]
+        along = np.divide(pos - start, length, out=np.zeros(len(pos)), where=length > 0)[:, None]
+        points: Floats = (1 - along) * self._prox[segment] + along * self._dist[segment]
+        return points
 
     def all_at(self, location: location) -> list[mpoint]:
         """The point at a location on each segment that touches it; both ends of one with no length, if they differ."""

@@ -107,6 +107,10 @@ class cell_member:
         self.gid, self.index = as_gid(pair[0]), as_gid(pair[1])
 
 
+class cell_remote_label(cell_member):
+    """A cell of another simulator and the number of a source on it."""
+
+
 @dataclass
 class cell_address:
     """A cell and the tag of a probe on it."""

@@ -1,5 +1,6 @@
 """Cells that have no morphology."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -33,6 +34,20 @@ def lif_probe_voltage(tag: str) -> probe:
     return probe(tag, "lif", ("voltage", lif_probe_metadata))
 
 
+class adex_probe_metadata:
+    """An AdEx cell has no places to tell apart."""
+
+
+def adex_probe_voltage(tag: str) -> probe:
+    """In mV."""
+    return probe(tag, "adex", ("voltage", adex_probe_metadata))
+
+
+def adex_probe_adaption(tag: str) -> probe:
+    """The adaptation current `w`, in nA."""
+    return probe(tag, "adex", ("adaption", adex_probe_metadata))
+
+
 def artificial_probe_state(state: str, tag: str) -> probe:
     """A state, a parameter or an assigned variable of an artificial cell, as its last event left it."""
     return probe(tag, "artificial", (state, type(None)))
@@ -63,7 +78,7 @@ def _lowered(kind: cell_kind, part: Instances, source: str | None, target: str |
 
 
 class artificial_cell:
-    """An ARTIFICIAL_CELL of the cable cells' catalogue, with labels for the spikes that it gives and the events that it takes."""
+    """An ARTIFICIAL_CELL of the cable cells' catalogue, with labels for its spikes and for its events."""
 
     _kind = cell_kind.artificial
 
@@ -141,15 +156,54 @@ class lif_cell(Neuron):
     }
 
 
+class adex_cell(Neuron):
+    """An adaptive exponential integrate-and-fire cell. An event's weight is a charge in pC."""
+
+    _kind = cell_kind.adex
+    _parameters: ClassVar = {
+        "delta": (2.5 * U.mV, True),
+        "V_th": (20 * U.mV, False),
+        "C_m": (0.28 * U.nF, True),
+        "E_L": (-70 * U.mV, False),
+        "E_R": (-70 * U.mV, False),
+        "V_m": (-70 * U.mV, False),
+        "t_ref": (2.5 * U.ms, False),
+        "g": (0.03 * U.uS, False),
+        "tau": (144 * U.ms, True),
+        "w": (0.005 * U.nA, False),
+        "a": (0.004 * U.uS, False),
+        "b": (0.08 * U.nA, False),
+    }
+
+
 class spike_source_cell:
     """Spikes at each time of its schedules."""
 
     _kind = cell_kind.spike_source
+    _target: str | None = None
+    _realtime_ratio = 0.0
 
     def __init__(self, source_label: str, schedule: schedule_base, *more: schedule_base) -> None:
         if not all(isinstance(one, schedule_base) for one in (schedule, *more)):
-            raise TypeError("a spike_source_cell takes a label and a schedule")
+            raise TypeError(f"a {type(self).__name__} takes a schedule, not {(schedule, *more)!r}")
         self._source, self._schedules = source_label, [one._frozen() for one in (schedule, *more)]
 
     def __repr__(self) -> str:
         return f"spike_source_cell({self._source!r}, {', '.join(map(repr, self._schedules))})"
+
+
+class benchmark_cell(spike_source_cell):
+    """Spikes on a schedule, ignores its events, and takes `realtime_ratio` ms of wall time to simulate 1 ms."""
+
+    _kind = cell_kind.benchmark
+
+    def __init__(
+        self, source_label: str, target_label: str, schedule: schedule_base, realtime_ratio: float = 1.0
+    ) -> None:
+        super().__init__(source_label, schedule)
+        if not 0 <= realtime_ratio < math.inf:
+            raise ModelError(f"a realtime_ratio must be finite and not negative, and is given {realtime_ratio}")
+        self._target, self._realtime_ratio = target_label, float(realtime_ratio)
+
+    def __repr__(self) -> str:
+        return f"benchmark_cell({self._source!r}, {self._target!r}, {self._schedules[0]!r}, {self._realtime_ratio:g})"

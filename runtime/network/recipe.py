@@ -1,14 +1,24 @@
 """A model, described one cell at a time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime import units as U
 from ranvier.runtime.cable.probes import probe
+from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.morphology.placement import isometry
-from ranvier.runtime.network.addresses import as_global, as_local, cell_global_label, cell_kind, cell_local_label
+from ranvier.runtime.network.addresses import (
+    as_global,
+    as_local,
+    cell_global_label,
+    cell_kind,
+    cell_local_label,
+    cell_member,
+)
+from ranvier.runtime.network.arrays import connection_arrays
+from ranvier.runtime.network.description import network_description as Description
 from ranvier.runtime.network.schedules import schedule_base
 
 
@@ -69,7 +79,24 @@ class connection:
         self._delay = as_delay(value if isinstance(value, U.quantity) else value * U.ms)
 
     def __repr__(self) -> str:
-        return f"connection(({self._source[0]}, {self._source[1][0]!r}), {self._dest[0]!r}, {self._weight:g}, {self._delay:g} ms)"
+        ends = f"({self._source[0]}, {self._source[1][0]!r}), {self._dest[0]!r}"
+        return f"connection({ends}, {self._weight:g}, {self._delay:g} ms)"
+
+
+class raw_connection:
+    """A connection whose source is given by its number on its cell, as in a spike, and not by a label."""
+
+    def __init__(self, source: Any, dest: Any, weight: float, delay: U.quantity) -> None:
+        self.source, self.dest = cell_member(source), cell_local_label(dest)
+        self.weight, self.delay = as_weight(weight), as_delay(delay)
+
+    def __repr__(self) -> str:
+        ends = f"({self.source.gid}, {self.source.index}), {self.dest.label!r}"
+        return f"{type(self).__name__}({ends}, {self.weight:g}, {self.delay:g} ms)"
+
+
+class external_connection(raw_connection):
+    """A connection from another simulator. It can be described, but a recipe that has one is refused."""
 
 
 class gap_junction_connection:
@@ -80,7 +107,8 @@ class gap_junction_connection:
         self.weight = as_weight(weight)
 
     def __repr__(self) -> str:
-        return f"gap_junction_connection(({self.peer.gid}, {self.peer.label.label!r}), {self.local.label!r}, {self.weight:g})"
+        ends = f"({self.peer.gid}, {self.peer.label.label!r}), {self.local.label!r}"
+        return f"gap_junction_connection({ends}, {self.weight:g})"
 
 
 class event_generator:
@@ -113,6 +141,25 @@ class recipe:
     def connections_on(self, gid: int) -> Sequence[connection]:
         """The connections that end on a cell."""
         return []
+
+    def raw_connections_on(self, gid: int) -> Sequence[raw_connection]:
+        return []
+
+    def connection_arrays_on(self, gids: Indices) -> Iterable[connection_arrays]:
+        """Called once on each rank, with its cells in ascending order. Connections that end elsewhere are left out."""
+        return []
+
+    def network_description(self) -> Description | None:
+        """A rule for further connections."""
+        return None
+
+    def external_connections_on(self, gid: int) -> Sequence[external_connection]:
+        """This must stay empty: Ranvier cannot be coupled to another simulator."""
+        return []
+
+    def resolve_sources(self) -> bool:
+        """False says that `connections_on` gives nothing, so that no source is named by a label there."""
+        return True
 
     def gap_junctions_on(self, gid: int) -> Sequence[gap_junction_connection]:
         return []

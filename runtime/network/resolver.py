@@ -8,6 +8,13 @@ from ranvier.runtime.network.addresses import Local, selection_policy
 Labels = Mapping[str, Sequence[int]]
 
 
+def labelled(gid: int, labels: Labels, label: str, what: str) -> Sequence[int]:
+    if not (items := labels.get(label)):
+        hint = "it is placed on an empty locset" if label in labels else nearest(label, labels)
+        raise ModelError(f"cell {gid} has no {what} with the label `{label}`", hint=hint)
+    return items
+
+
 class Resolver:
     """Remembers whose turn it is for `round_robin`. `what` is a word for the items."""
 
@@ -17,12 +24,9 @@ class Resolver:
 
     def __call__(self, gid: int, labels: Labels, local: Local) -> int:
         label, policy = local
-        items = labels.get(label, ())
+        items = labels.get(label) or labelled(gid, labels, label, self._what)
         if len(items) == 1:
             return items[0]
-        if not items:
-            hint = "it is placed on an empty locset" if label in labels else nearest(label, labels)
-            raise ModelError(f"cell {gid} has no {self._what} with the label `{label}`", hint=hint)
         if policy == selection_policy.univalent:
             hint = f'to take them in turn, write ("{label}", selection_policy.round_robin)'
             raise ModelError(

@@ -54,7 +54,7 @@ class _Recipe(recipe):
 
 
 class single_cell_model:
-    """Takes a `cable_cell`, or the arguments of one. Each `run` starts from time 0, and replaces `traces` and `spikes`."""
+    """Takes a `cable_cell`, or the arguments of one. Each `run` starts anew, and replaces `traces` and `spikes`."""
 
     def __init__(self, cell: Any = None, *rest: Any, **named: Any) -> None:
         cell = next((named.pop(key) for key in ("tree", "morph") if key in named), cell)

@@ -1,0 +1,71 @@
+"""`ranvier as-arbor`."""
+
+import os
+import runpy
+import shlex
+import sys
+import tempfile
+import traceback
+from pathlib import Path
+
+import click
+
+_STAND_IN = """\
+import sys
+
+import ranvier
+
+sys.modules.update({"arbor": ranvier, "arbor._arbor": ranvier, "arbor.units": ranvier.units, "arbor.env": ranvier.env})
+"""
+
+
+def _put_first(variable: str, folder: str) -> None:
+    os.environ[variable] = os.pathsep.join(filter(None, [folder, os.environ.get(variable)]))
+
+
+def _stand_in(folder: str) -> None:
+    """Files, so that the processes which the script starts also find Ranvier under Arbor's names."""
+    Path(folder, "arbor.py").write_text(_STAND_IN)
+    builder, python = Path(folder, "arbor-build-catalogue"), shlex.quote(sys.executable)
+    builder.write_text(f'#!/bin/sh\nexec {python} -m ranvier build-catalogue "$@"\n')
+    builder.chmod(0o700)
+    _put_first("PYTHONPATH", folder)
+    _put_first("PATH", folder)
+    sys.path.insert(0, folder)
+
+
+def _run(script: str, module: bool) -> None:
+    """An exception is shown as Python shows it, from the script's first frame on."""
+    try:
+        if module:
+            runpy.run_module(script, run_name="__main__", alter_sys=True)
+        else:
+            runpy.run_path(script, run_name="__main__")
+    except Exception as error:
+        frames = error.__traceback__
+        while frames and frames.tb_frame.f_globals.get("__name__") in (__name__, "runpy"):
+            frames = frames.tb_next
+        if sys.excepthook is sys.__excepthook__:
+            traceback.print_exception(type(error), error, frames)
+        else:
+            sys.excepthook(type(error), error, frames)
+        sys.exit(1)
+
+
+@click.command(context_settings={"allow_interspersed_args": False})
+@click.option("-m", "module", is_flag=True, help="SCRIPT is the name of a module, as for `python -m`.")
+@click.argument("script")
+@click.argument("arguments", metavar="[ARGS]...", nargs=-1, type=click.UNPROCESSED)
+def command(module: bool, script: str, arguments: tuple[str, ...]) -> None:
+    """Run a Python script that was written for Arbor, unchanged.
+
+    In the script, and in the processes that it starts, `import arbor` gives Ranvier and `arbor-build-catalogue` is
+    `ranvier build-catalogue`.
+    """
+    if not module:
+        os.stat(script)
+    sys.argv = [script, *arguments]
+    sys.path[0] = os.getcwd() if module else os.path.dirname(os.path.realpath(script))
+    with tempfile.TemporaryDirectory(prefix="ranvier-as-arbor-") as folder:
+        _stand_in(folder)
+        _run(script, module)
