@@ -2,6 +2,12 @@
 
 from numpy.typing import ArrayLike
 
+from ranvier.catalogues.files import write_atomically
+from ranvier.dslc.text import PathLike
+from ranvier.runtime.chemistry.analysis.conservation import ConservationLaw, conservation_laws
+from ranvier.runtime.chemistry.analysis.dose_response import DoseResponse, dose_response
+from ranvier.runtime.chemistry.analysis.graph import Graph, reaction_graph
+from ranvier.runtime.chemistry.analysis.steady_states import SteadyState, steady_states
 from ranvier.runtime.chemistry.compiled import Compiled
 from ranvier.runtime.chemistry.description import Description
 from ranvier.runtime.chemistry.ensemble import run_ensemble
@@ -53,3 +59,27 @@ class Model(Description):
         """Independent runs of Gillespie's method. The result does not depend on `threads`."""
         samples = sample_times(0.0, duration, points, times, whole(runs, "`runs`", 1, 2**32 - 1))
         return run_ensemble(lambda: Simulation(self, "gillespie", seed=seed, max_step=max_step), runs, samples, threads)
+
+    def conservation_laws(self) -> list[ConservationLaw]:
+        return conservation_laws(self)
+
+    def steady_states(self, *, attempts: int = 100, seed: int = 0) -> list[SteadyState]:
+        """Stable and unstable ones, with the totals of the initial values. More `attempts` miss fewer."""
+        return steady_states(self, attempts, seed)
+
+    def dose_response(
+        self, name: str, low: float, high: float, *, points: int = 100, log: bool = False
+    ) -> DoseResponse:
+        """The steady states while one of the `values` goes from `low` to `high`, in at least `points` steps."""
+        return dose_response(self, name, low, high, points, log)
+
+    def graph(self) -> Graph:
+        return reaction_graph(list(self))
+
+    def to_sbml(self) -> str:
+        from ranvier.runtime.chemistry.formats.sbml_writer import sbml_text
+
+        return sbml_text(self)
+
+    def write_sbml(self, path: PathLike) -> None:
+        write_atomically(path, self.to_sbml().encode())

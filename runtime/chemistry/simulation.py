@@ -15,7 +15,7 @@ from ranvier.runtime.chemistry import tables
 from ranvier.runtime.chemistry.events import Agenda
 from ranvier.runtime.chemistry.faults import explain
 from ranvier.runtime.chemistry.native import records
-from ranvier.runtime.chemistry.parts import Floats, Units, finite, one_of, positive
+from ranvier.runtime.chemistry.parts import AVOGADRO, Floats, Units, finite, one_of, positive
 from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, course_loop
 from ranvier.runtime.chemistry.system import SCALE, TOLERANCE
 from ranvier.runtime.chemistry.time_course import TimeCourse
@@ -100,10 +100,10 @@ class Simulation:
         solver.timed, solver.watching = program.facts["timed"], program.facts["watching"]
         solver.drifts, solver.eventful = program.facts.get("drifts", False), bool(self._system.formulas)
         self._given = self._compiled.given(molecules if self._counted else 1.0, molecules, self._atol or 0.0)
-        self._busy, self._cancelled = threading.Lock(), False
-        self._restart(0)
+        self._busy, self._cancelled, self._step_limit = threading.Lock(), False, MAX_STEPS_BETWEEN_SAMPLES
         if self._counted:
-            self._warn_of_rounding()
+            self._check_counts()
+        self._restart(0)
 
     def reset(self) -> None:
         """Back to time 0, to the start of the random stream, and to the numbers that the model had."""
@@ -116,8 +116,7 @@ class Simulation:
         stored[:] = self._given
         self._workspace.run("start")
         if self._counted:
-            self._unrounded = stored[:states].copy()
-            stored[:states] = self._whole_counts(self._unrounded, self._system.states)
+            stored[:states] = self._whole_counts(stored[:states], self._system.states)
         elif self._atol is None:
             stored[self._system.position[TOLERANCE]] = self._natural_tolerance()
         self._agenda = Agenda(self._workspace, int(solver.seed) << 32 | run) if solver.eventful else None
@@ -141,9 +140,20 @@ class Simulation:
             raise ModelError(f"`{names[k]}` has {counts[k]:.3g} molecules, which cannot be counted", hint=hint)
         return np.rint(counts)
 
-    def _warn_of_rounding(self) -> None:
-        counts = self._unrounded
-        if lost := [f"`{self._system.states[k]}`" for k in np.flatnonzero((counts > 1e-6) & (counts <= 0.5))]:
+    def _check_counts(self) -> None:
+        """Many SBML files hold counts of molecules, and leave their unit at its default of the mole."""
+        if math.isnan(self._units.amount):
+            hint = "give all species one unit, a multiple of `mole` or `item`"
+            raise ModelError("the model's units do not say how many molecules an amount is", hint=hint)
+        self._stored[:] = self._given
+        self._workspace.run("start")
+        counts = self._stored[: len(self._system.states)]
+        amounts = counts / self._units.molecules
+        if (counts >= MAX_COUNT).any() and np.allclose(amounts, np.rint(amounts), 1e-12, 0):
+            message = "in the model's unit there are too many molecules to count, so its amounts are taken as counts"
+            warnings.warn(message, ModelWarning, stacklevel=3)
+            self._units, self._given = self._units._replace(amount=1 / AVOGADRO), self._compiled.given(1, 1, 0)
+        elif lost := [f"`{self._system.states[k]}`" for k in np.flatnonzero((counts > 1e-6) & (counts <= 0.5))]:
             message = f"{', '.join(lost[:10])} would start with under half a molecule, and so with none"
             warnings.warn(message, ModelWarning, stacklevel=3)
 
@@ -214,7 +224,7 @@ class Simulation:
                 status = solver.status
                 if status == records.FINISHED:
                     break
-                if steps > MAX_STEPS_BETWEEN_SAMPLES and not self._counted:
+                if steps > self._step_limit and not self._counted:
                     status = records.ENDLESS
                 if status == records.INTERRUPTED:
                     self._take_up_changes()

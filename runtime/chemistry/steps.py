@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.dslc.ir.calculus import over, times
-from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, select, var
+from ranvier.dslc.ir.calculus import times
+from ranvier.dslc.ir.expr import MINUS_ONE, ONE, ZERO, Expr, Ref, var
 from ranvier.dslc.ir.functions import power
-from ranvier.dslc.ir.graph import postorder
+from ranvier.dslc.ir.graph import dependents, postorder
 from ranvier.runtime.chemistry.formula import Formula, expression_of, symbol
 from ranvier.runtime.chemistry.parts import Enzyme, Flux, Process, Reaction, Side
 
@@ -47,28 +47,43 @@ def _encounters(owner: str, side: Side, level: Concentration, discrete: bool) ->
     return product
 
 
-def _directions(law: Expr) -> tuple[Expr, Expr]:
-    """A net rate as what it adds and what it takes away, such as `V * kf * A` and `V * kb * B`."""
-    split: dict[Expr, tuple[Expr, Expr]] = {}
-    for current in postorder([law]):
-        parts = [split[arg] for arg in current.args]
-        split[current] = current, ZERO
-        if current.op == "neg":
-            split[current] = parts[0][::-1]
-        elif current.op == "const" and current.value < 0:
-            split[current] = ZERO, -current
-        elif current.op in ("add", "sub"):
-            (a, b), (c, d) = parts[0], parts[1] if current.op == "add" else parts[1][::-1]
-            split[current] = a + c, b + d
-        elif current.op == "div":
-            split[current] = over(parts[0][0], current.args[1]), over(parts[0][1], current.args[1])
-        elif current.op == "mul":
-            (a, b), (c, d) = parts
-            split[current] = times(a, c) + times(b, d), times(a, d) + times(b, c)
-        elif current.op == "select":
-            forward, backward = (select(current.args[0], parts[1][k], parts[2][k]) for k in (0, 1))
-            split[current] = forward, backward
-    return split[law]
+def _directions(law: Expr, part: Flux) -> tuple[Expr, Expr]:
+    """A net rate `c * (forward - backward)` as its two parts, where the second is the one that reads the products.
+
+    Any other law stays whole. Splitting `k * (1 - p) * A` would keep the mean but add noise that is not there.
+    """
+    substrates, products = (
+        dependents([law], [symbol(pool) for pool, _ in side]) for side in (part.reactants, part.products)
+    )
+    pools, factor, inner = substrates | products, ONE, law
+    while inner.op in ("mul", "div", "neg"):
+        if inner.op == "neg":
+            factor, inner = -factor, inner.args[0]
+        elif inner.op == "div":
+            factor, inner = factor / inner.args[1], inner.args[0]
+        elif (inner.args[0] in pools) != (inner.args[1] in pools):
+            inner, other = inner.args if inner.args[0] in pools else inner.args[::-1]
+            factor *= other
+        else:
+            break
+    sums = {1: ZERO, -1: ZERO}
+    pending = [(1, inner)]
+    while pending:
+        sign, term = pending.pop()
+        if term.op in ("add", "sub"):
+            pending += [(sign, term.args[0]), (sign if term.op == "add" else -sign, term.args[1])]
+        elif term.op == "neg":
+            pending.append((-sign, term.args[0]))
+        else:
+            sums[sign] += term
+    if factor.op == "neg" or factor is MINUS_ONE:
+        factor, sums = -factor, {1: sums[-1], -1: sums[1]}
+    reads_products, reads_substrates = (
+        not side.isdisjoint(postorder([sums[-1]])) for side in (products - substrates, substrates - products)
+    )
+    if sums[-1] is ZERO or not (reads_products or not (part.products or reads_substrates)):
+        return law, ZERO
+    return times(factor, sums[1]), factor * sums[-1]
 
 
 def steps_of(
@@ -87,7 +102,9 @@ def steps_of(
 
     if isinstance(part, Flux):
         net = volume * expression_of(part.rate)
-        return [Step(name, left, right, *(_directions(net) if part.reversible and discrete else (net, ZERO)), net)]
+        return [
+            Step(name, left, right, *(_directions(net, part) if part.reversible and discrete else (net, ZERO)), net)
+        ]
     if isinstance(part, Reaction):
         return [step(name, left, right, symbol(f"{name}.kf"), symbol(f"{name}.kb"))]
     assert isinstance(part, Enzyme)

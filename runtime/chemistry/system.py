@@ -88,7 +88,7 @@ class System:
         self.tables = [part for part in parts if isinstance(part, Table)]
         self.steps = {name: steps_of(part) for name, part in names.processes.items()}
         self.states = list(dict.fromkeys([*filter(names.reacts, names.pools), *names.derivatives]))
-        moved = [target for event in names.events.values() for target, _ in event.assignments]
+        self.moved = moved = [target for event in names.events.values() for target, _ in event.assignments]
         self.recorded = list(dict.fromkeys([*self.states, *names.pools, *names.compartments, *names.functions, *moved]))
         self.order = list(dict.fromkeys([*self.recorded, *names.numbers, SCALE, MOLECULES, TOLERANCE]))
         self.position = {name: k for k, name in enumerate(self.order)}

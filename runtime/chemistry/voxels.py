@@ -59,6 +59,8 @@ class Voxels:
         self.system, self.count = compiled.system, count
         for name in self.system.names.events:
             raise ModelError(f"the event `{name}` cannot be simulated in voxels", hint="use a function of time")
+        if np.isnan(self.units).any():
+            raise ModelError(f"`{model.name}` mixes units of amount or of volume, so it cannot be put into voxels")
         width = 1 if method == "gillespie" else width or host().width
         if method != "gillespie" and width not in (2, 4, 8):
             raise ValueError(f"a vector has 2, 4 or 8 lanes, not {width}")

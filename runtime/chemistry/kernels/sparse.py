@@ -1,6 +1,7 @@
 """Sparse linear algebra whose pattern is worked out while compiling."""
 
 import heapq
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
@@ -93,7 +94,9 @@ def invariants(size: int, changes: Iterable[Mapping[int, float]]) -> list[dict[i
             exact = Fraction(str(count))
             for law in holders[state]:
                 effects[law] = effects.get(law, 0) + exact * laws[law][state]
-        broken = sorted((law for law, effect in effects.items() if effect), key=lambda law: (len(laws[law]), law))
+        # Spending a law whose effect has the rarer sign adds it to the others, which keeps their weights positive.
+        signs = Counter(effect > 0 for effect in effects.values() if effect)
+        broken = sorted(filter(effects.get, effects), key=lambda law: (signs[effects[law] > 0], len(laws[law]), law))
         if not broken:
             continue
         spent = laws.pop(broken[0])

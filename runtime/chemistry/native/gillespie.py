@@ -85,7 +85,7 @@ def _react(code: Code) -> None:
 
 
 def emit(unit: Unit) -> None:
-    """`react(solver, end)` fires channels until that time, until the budget is spent, or until a trigger may have changed."""
+    """`react(solver, end)` fires channels until that time, the end of the budget, or a change in a trigger."""
     with unit.function("draw", [I64, I64], export=False) as code:
         _draw(code)
     with unit.function("react", [I64, F64], export=False) as code:

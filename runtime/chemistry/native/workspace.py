@@ -73,7 +73,7 @@ class _Memory:
         return row.value
 
     def perform(self, site: Site, guard: Value, operands: Sequence[Value]) -> None:
-        raise AssertionError("a formula has no effects")
+        """Only the INITIAL block of a .mod file has effects, and its reader looks at their guards itself."""
 
 
 def _overlap(stage: Stage) -> list[Ref]:
