@@ -93,10 +93,20 @@ def _prune(newest: Path) -> None:
             os.unlink(path)
 
 
-def remembered_code(key: object, emit: Callable[[], tuple[Any, str]]) -> Made:
-    """Likewise for this processor's machine code, where `emit` gives some facts and LLVM's text."""
+def _code_key(key: object) -> object:
     import llvmlite
 
+    from ranvier.dslc.codegen.target import host
+
+    return [llvmlite.__version__, host(), key]
+
+
+def holds_code(key: object) -> bool:
+    return holds(_code_key(key))
+
+
+def remembered_code(key: object, emit: Callable[[], tuple[Any, str]]) -> Made:
+    """Likewise for this processor's machine code, where `emit` gives some facts and LLVM's text."""
     from ranvier.dslc.codegen.jit import machine_code
     from ranvier.dslc.codegen.target import host
 
@@ -104,4 +114,4 @@ def remembered_code(key: object, emit: Callable[[], tuple[Any, str]]) -> Made:
         facts, text = emit()
         return facts, machine_code(text, host())
 
-    return remembered([llvmlite.__version__, host(), key], make)
+    return remembered(_code_key(key), make)

@@ -86,9 +86,11 @@ class Definition:
         return self.description
 
     def program(self, options: Options) -> "Program":
+        from ranvier.dslc.frontend import translate
         from ranvier.dslc.passes.optimise import optimise
 
-        return optimise(*self.lowered, options)
+        lowered = translate(self.source, self._include, forward_euler=True) if options.forward_euler else self.lowered
+        return optimise(*lowered, options)
 
     def llvm(self, options: Options, width: int, target: "Target | None" = None) -> tuple[Interface, str]:
         from ranvier.dslc.codegen.mechanism import emit_mechanism

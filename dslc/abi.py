@@ -68,7 +68,7 @@ class Interface:
 
     `formulas(inputs, entries, rows)` evaluates the table's formulas on rows of `table_inputs`, the first of which is
     the voltage. `table_origins` are the variables from which the other inputs are worked out.
-    `steady` are the fields that nothing changes during a run.
+    `steady` are the fields that nothing changes during a run; `stepped`, what the step of the states stores.
     """
 
     width: int
@@ -80,7 +80,7 @@ class Interface:
     kernels: list[str]
     reads: list[str]
     stores: list[str]
-    initial_reads: list[str]
+    stepped: list[str]
     table_entries: int
     table_inputs: list[str]
     table_origins: list[str]

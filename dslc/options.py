@@ -10,3 +10,4 @@ class Options(NamedTuple):
     tables: bool = True
     observed: tuple[str, ...] = ()
     driven: tuple[str, ...] = ()
+    forward_euler: bool = False

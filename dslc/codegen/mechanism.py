@@ -49,7 +49,7 @@ def emit_mechanism(
         kernels=list(kernels),
         reads=_full_names(reads),
         stores=_full_names(stores),
-        initial_reads=_full_names(kernels.get("initial", Kernel()).reads),
+        stepped=_full_names(ref for name in ("states", "concentrations") for ref in kernels.get(name, Kernel()).stores),
         table_entries=len(program.table),
         table_inputs=_full_names(inputs),
         table_origins=_full_names(_origins(program, inputs[1:])),

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 
 from ranvier.dslc.ir.control import Site, effect
-from ranvier.dslc.ir.expr import Expr, Ref, const
+from ranvier.dslc.ir.expr import Expr, Ref, const, node, var
 from ranvier.dslc.ir.functions import not_finite
-from ranvier.dslc.ir.graph import rewrite
+from ranvier.dslc.ir.graph import postorder, rewrite
 from ranvier.dslc.ir.kernel import Kernel, Program, instance, membrane
 from ranvier.dslc.ir.mechanism import Description
 from ranvier.dslc.options import Options
@@ -40,7 +40,8 @@ def optimise(description: Description, kernels: Mapping[str, Kernel], options: O
 
     def assigned() -> list[Expr]:
         stores = (item for name in repeated for item in fast[name].stores.items())
-        return [value for ref, value in stores if ref.space == "instance" and ref.name not in description.states]
+        kept = [value for ref, value in stores if ref.space == "instance" and ref.name not in description.states]
+        return kept + _resting_points(fast)
 
     def apply(change: Callable[[list[Expr]], list[Expr]]) -> None:
         nonlocal table
@@ -62,6 +63,12 @@ def optimise(description: Description, kernels: Mapping[str, Kernel], options: O
     read = (ref for name in repeated for ref in fast[name].reads if ref.space == "instance")
     fixed = tuple(dict.fromkeys(ref.name for ref in read if steady(ref)))
     return Program({name: kernel for name, kernel in fast.items() if kernel}, table, fixed)
+
+
+def _resting_points(kernels: Mapping[str, Kernel]) -> list[Expr]:
+    """The values that states start from and are stepped towards by hand. A state stays at one only if no bit differs."""
+    starts, stepped = kernels.get("initial", Kernel()).stores, set(postorder(kernels.get("states", Kernel()).roots))
+    return [value for ref, value in starts.items() if node("sub", value, var(ref)) in stepped]
 
 
 def _checked(description: Description, kernel: Kernel) -> Kernel:

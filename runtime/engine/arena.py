@@ -36,7 +36,7 @@ class Arena:
         self._used = _LINE
 
     def reserve(self, count: int) -> int:
-        """An odd number of cache lines keeps equal slots of different arrays from competing for one place in the cache."""
+        """An odd number of cache lines keeps equal slots of different arrays from competing for a cache set."""
         start = self._used
         self._used += (whole_rows(count, _LINE) // _LINE | 1) * _LINE
         return start

@@ -26,7 +26,7 @@ def is_sum(array: str) -> bool:
 
 
 class Block:
-    """`parts` are by gid, and `firsts` gives each cell's first control volume. Instances are numbered part after part."""
+    """`parts` and `firsts`, the cells' first control volumes, are by gid. Instances are numbered part after part."""
 
     def __init__(
         self, parts: Mapping[int, Instances], firsts: Mapping[int, int], options: Options, arena: Arena
@@ -35,7 +35,7 @@ class Block:
         self.name, self.entry, self.role = first.name, first.entry, first.role
         self.description = self.entry.description
         self.compiled = self.entry.definition.compiled(options, arena.width)
-        self.interface, self.parts, self._arena = self.compiled.interface, parts, arena
+        self.interface, self.parts, self.options, self._arena = self.compiled.interface, parts, options, arena
         self._counts = [len(part.volumes) for part in parts.values()]
         self.starts = dict(zip(parts, (np.cumsum(self._counts) - self._counts).tolist(), strict=True))
         self.gids = np.repeat(list(parts), self._counts)
@@ -85,6 +85,7 @@ class Block:
 
     def fill(self, index: int, settings: Settings, peers: Indices) -> None:
         """Once the arena has its membrane: give the instances their values, and make the record."""
+        self.peers = peers
         self._fill_fields()
         self._fill_globals(settings)
         parts, spare = self.parts.values(), self._arena.layout.size
@@ -92,7 +93,7 @@ class Block:
         if self.description.emits_spikes:
             numbers = np.concatenate([np.full(len(p.volumes), -1) if p.sources is None else p.sources for p in parts])
             sources = np.where(numbers < 0, -1, self.gids << 32 | numbers)
-        self._addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
+        self.addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
         self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
         self._twins = np.arange(len(self.rows.bases), dtype=np.int32)
         self._table_inputs: Floats | None = None
@@ -108,7 +109,7 @@ class Block:
             formulas=self.compiled.library["formulas"] if self.interface.table_entries else 0,
             volumes=self.by_lane(self.slots, spare),
             peers=self.by_lane(peers, spare) if len(peers) else 0,
-            arrays=self._addresses,
+            arrays=self.addresses,
             table_rows=self._table_rows,
             index=index,
             receive=self.function("receive"),
@@ -151,7 +152,7 @@ class Block:
     def add_only_to(self, wanted: Collection[str]) -> None:
         """Spare the kernels the sums that nothing reads."""
         for k, name in enumerate(self.arrays):
-            self._addresses[k] = self._arena.address(name) if name in wanted or not is_sum(name) else 0
+            self.addresses[k] = self._arena.address(name) if name in wanted or not is_sum(name) else 0
 
     def _column(self, variable: str, dt: float) -> Floats:
         space, _, name = variable.partition(":")

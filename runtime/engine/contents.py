@@ -14,9 +14,10 @@ from ranvier.runtime.engine.layout import ANY_KIND, arrange
 from ranvier.runtime.engine.model import Cell, Indices, Instances, Places, Settings, Variable
 
 _ALWAYS = ("v", "current", "conductance", "capacitance", "area", "injected", "face")
+_STEPPED = ("density", "point", "junction")
 CLAMP_ARRAYS = ("clamp.command", "clamp.conductance", "clamp.current")
 # Up to this many instances of each mechanism, and control volumes, are quicker one at a time than in a vector.
-_FEW = 2
+_FEW = 3
 
 
 def _width(cells: Mapping[int, Cell], volumes: int) -> int:
@@ -79,10 +80,12 @@ class Contents:
                 if len(part.volumes):
                     found[part.name, part.role, part.entry.definition.digest, written][gid] = part
         blocks = []
-        for (name, _, _, written), parts in sorted(found.items()):
-            assigned = next(iter(parts.values())).entry.description.assigned
+        for (name, role, _, written), parts in sorted(found.items()):
+            described = next(iter(parts.values())).entry.description
+            assigned = described.assigned
             seen = tuple(sorted(variable for owner, variable in observed if owner == name and variable in assigned))
-            blocks.append((parts, Options(self.settings.pade, self.settings.rate_tables, seen, written)))
+            staged = self.settings.integrator == "runge_kutta" and role == "membrane" and described.kind in _STEPPED
+            blocks.append((parts, Options(self.settings.pade, self.settings.rate_tables, seen, written, staged)))
         return blocks
 
     def _kinds(self, blocks: list[dict[int, Instances]]) -> Indices:

@@ -12,6 +12,8 @@ from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.model import Floats, Indices
 from ranvier.runtime.engine.records import CLAMPS, MOVES, RANGE, TREE
 
+_SOLVERS = {"exponential_euler": "solve_exponential", "runge_kutta": "step_forward"}
+
 
 class _Species(NamedTuple):
     """Something that diffuses. `name` is that of its array; one that a mechanism holds has a `block` and a `state`."""
@@ -61,10 +63,11 @@ class Equations:
         self.solved_for[address(tree)] = x
         return tree
 
-    def build(self) -> list[Phase]:
+    def build(self) -> tuple[list[Phase], list[Phase]]:
+        """The phases that come before the states are stepped, and those that, as in NEURON, come after."""
         settings = self._contents.settings
         tree = self._tree("v", "capacitance", "face", 2.0 if settings.crank_nicolson else 1.0)
-        phases = [Phase("solve_cable", tree, "", "cable equation")]
+        phases = [Phase(_SOLVERS.get(settings.integrator, "solve_cable"), tree, "", "cable equation")]
         if any(len(cell.clamped) for cell in self._contents.cells.values()):
             clamps = self._clamps(tree)
             phases = [
@@ -75,15 +78,19 @@ class Equations:
         if settings.crank_nicolson:
             phases.insert(0, Phase("copy", self.span("v.before", "v"), "", "cable equation"))
             phases.append(Phase("mix", self.span("v", "v.before", keep=2.0, scale=-1.0), "", "cable equation"))
+        later = []
         for species in self._species:
             solve = Phase(
                 "solve_diffusion", self._tree(species.name, species.capacity, species.face, 1.0), "", "diffusion"
             )
-            phases += [solve] if species.block is None else self._around(solve, species, species.block)
-        return phases
+            if species.block is None:
+                phases.append(solve)
+            else:
+                later += self._around(solve, species, species.block)
+        return phases, later
 
     def _around(self, solve: Phase, species: _Species, block: Block) -> list[Phase]:
-        """A mechanism's state is copied into an array and back. One that is an ion's concentration lives in the ion's."""
+        """A mechanism's state is copied into an array and back. An ion's concentration also lives in the ion's."""
         own = self._arena.starts[species.name] + block.slots
         homes = [block.indices(species.state)]
         for ion in block.entry.definition.description.ions:

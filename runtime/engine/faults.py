@@ -20,6 +20,7 @@ class SimulationError(ModelError):
     """A run that cannot go on. `time` is the start of the step in which that was found, in ms."""
 
     time = 0.0
+    spikes: Any = ()  # the SPIKEs of its group since the last that were returned
 
 
 def _culprit(contents: Contents, block: Block, instance: int) -> str:

@@ -16,9 +16,12 @@ from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.equations import Equations
 from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.model import Cell, Floats, Indices, Settings
-from ranvier.runtime.engine.phases import Stages, kernels
-from ranvier.runtime.engine.records import BUFFER, ENGINE, EVENT, LISTENERS, PHASE, SPIKE
+from ranvier.runtime.engine.phases import DELIVER, Parts, Stages, kernels
+from ranvier.runtime.engine.program import StepProgram, phase_table
+from ranvier.runtime.engine.records import BUFFER, ENGINE, EVENT, LISTENERS, SPIKE
+from ranvier.runtime.engine.runge_kutta import RungeKutta
 from ranvier.runtime.engine.signals import Sampler, waveform_record
+from ranvier.runtime.engine.start import Start
 
 # The `slack` of `records.ENGINE`, in steps.
 SLACK = 1e-7
@@ -67,41 +70,22 @@ class Group:
             self._keep, arena=self.contents.arena.base, notify=self._library["notify"], blocks=blocks, **buffers
         )
         self._address = address(self._engine)
-        self._stages, self._solve = Stages(self.contents.blocks), self._equations.build()
+        self._stages = Stages(self.contents.blocks)
+        self._solve, self._diffuse = self._equations.build()
+        self._staged = None
+        if settings.integrator == "runge_kutta":
+            self._staged = RungeKutta(self.contents, self._stages.membrane, self._solve + self._diffuse)
         self._extend = [phase for extension in self.contents.extensions for phase in extension.build()]
-        self._prepare = self._table(kernels(self.contents.blocks, "prepare"))
+        self._prepare = phase_table(kernels(self.contents.blocks, "prepare"), self.contents.width)
         self._samplers: list[Sampler] = []
-        self._ticks: Counter[tuple[str, str]] = Counter()
-        self._step: tuple[list[Phase], Any] = [], self._table([])
+        self._program = StepProgram(self.contents, self._engine)
         self._prepared_for = self._tabled_for = math.nan
-        self._remember_start()
+        self._start = Start(self.contents)
         self.routes = Routes(self.contents, NO_CONNECTIONS)
         self.routes.install(self._engine)
         self._set_inputs(NO_SPIKES)
         self._initialised = False
         self.waveforms_changed()
-
-    def _remember_start(self) -> None:
-        """Of all that the kernels and the solver write, keep what does not start at 0."""
-        arena, blocks = self.contents.arena, self.contents.blocks
-        arrays = {"v", *(name for name in arena.starts if name.endswith(".diffusive"))}.union(
-            *(b.stores for b in blocks)
-        )
-        arrays |= {name for owner, name in self.contents.pointed_at if not owner}
-        places = [arena.starts[name] + self.contents.layout.slots for name in sorted(arrays) if not is_sum(name)]
-        for block in blocks:
-            pointed_at = {name for owner, name in self.contents.pointed_at if owner == block.name}
-            given = (name for name in {*block.changing(), *pointed_at} if self.values[block.indices(name)].any())
-            places += [block.indices(name) for name in given]
-        self._start_places = np.unique(np.concatenate(places))
-        self._start_values = self.values[self._start_places]
-
-    def _table(self, phases: Sequence[Phase]) -> Any:
-        rows = [
-            (self._library[function] if isinstance(function, str) else function, record and address(record), 0)
-            for function, record, _, _ in phases
-        ]
-        return np.array(rows, PHASE.dtype)
 
     def _run(self, table: Any) -> None:
         if len(table):
@@ -121,19 +105,20 @@ class Group:
                 keep, block=block.record, count=len(order), gids=block.gids[order], lanes=block.rows.lanes[order]
             )
             listen.append(Phase("post_spikes", record, block.name, "post_event"))
-        phases = self._stages.step(
-            clear=[Phase("clear", self._equations.span(name), "", "ion currents") for name in sums],
+        parts = Parts(
             drive=[Phase("drive", self._waveforms, "", "stimuli")] if self._waveforms else [],
+            clear=[Phase("clear", self._equations.span(name), "", "ion currents") for name in sums],
             sample=[Phase("sample", sampler.record, "", "samples") for sampler in self._samplers],
             solve=self._solve,
+            diffuse=self._diffuse,
             extend=self._extend,
             listen=listen,
         )
+        phases = self._stages.step(parts, self._staged)
         if (limit := contents.settings.voltage_limit) is not None:
             phases.append(Phase("limit", self._equations.span("v", scale=limit), "", "cable equation"))
-        self._ticks = self.ticks()
-        self._step, self._step_keep = (phases, self._table(phases)), keep
-        self._engine.phases, self._engine.phase_count = address(self._step[1]), len(phases)
+        self._program.replace(phases)
+        self._step_keep = keep
 
     def waveforms_changed(self) -> None:
         """Take the cells' waveforms anew. Their targets must be variables that the group already has."""
@@ -189,23 +174,20 @@ class Group:
 
     def initialise(self, dt: float) -> None:
         engine, arena = self._engine, self.contents.arena
-        for block in self.contents.blocks:
-            for name in {*block.changing(), *block.description.states}:
-                block.store(name, 0.0)
-        for name in arena.starts:
-            if is_sum(name) or name == "clamp.current":
-                arena[name][:] = 0
-        self.values[self._start_places] = self._start_values
+        self._start.restore()
         self.routes.reset()
         for extension in self.contents.extensions:
             extension.initialise()
         self._queue.count = self._spikes.count = engine.sent = engine.fault = 0
         engine.t = engine.t_end = engine.step = engine.slack = engine.event_t = engine.event_connection = 0
         engine.dt = dt
-        self._run(self._table(self._stages.start(self.contents.settings.pade)))
+        width = self.contents.width
+        self._run(phase_table(self._stages.start(self.contents.settings.pade), width))
         self._start_connections()
         engine.t_end = 1e-300  # so that the events of time 0, and no others, are due
-        self._run(self._table(self._stages.first_currents()))
+        self._run(phase_table([DELIVER], width))
+        engine.t_end = 0
+        self._run(phase_table(self._stages.first_currents(), width))
         arena["current"][:] = arena["conductance"][:] = 0
         self._initialised = True
         self.values_changed()
@@ -214,10 +196,8 @@ class Group:
     def write(self, indices: Indices, values: Floats | float, lasting: bool) -> None:
         """Change some numbers between runs. `lasting` ones are also what `initialise` starts from."""
         self.values[indices] = values
-        if lasting and len(self._start_places):
-            found = np.searchsorted(self._start_places, indices).clip(max=len(self._start_places) - 1)
-            remembered = found[self._start_places[found] == indices]
-            self._start_values[remembered] = self.values[self._start_places[remembered]]
+        if lasting:
+            self._start.take(indices)
         self.values_changed()
 
     def values_changed(self) -> None:
@@ -248,6 +228,8 @@ class Group:
         engine = self._engine
         if self._prepared_for != dt or self._tabled_for != usual_dt:
             self._get_ready(dt, usual_dt)
+        if not self._program.settled:
+            self._program.expect(stop - first)
         engine.origin, engine.position, engine.stop = origin, first, stop
         if len(spikes):
             engine.incoming, engine.incoming_count = address(spikes), len(spikes)
@@ -263,7 +245,9 @@ class Group:
         printed, self._printed.count = _contents_of(self._printed, np.dtype(float)), 0
         faults.write_printed(self.contents, printed)
         if self._engine.fault:
-            raise faults.explain(self.contents, self._engine, self._equations.solved_for)
+            error = faults.explain(self.contents, self._engine, self._equations.solved_for)
+            error.spikes, self._spikes.count = _contents_of(self._spikes, SPIKE.dtype), 0
+            raise error
 
     def snapshot(self) -> Snapshot:
         return Snapshot(
@@ -280,11 +264,8 @@ class Group:
         self.values_changed()
 
     def profile(self, on: bool) -> None:
-        self._engine.profiling = int(on)
+        self._program.profile(on)
 
     def ticks(self) -> Counter[tuple[str, str]]:
         """The processor's clock ticks that were spent while profiling, by mechanism and task."""
-        total = self._ticks.copy()
-        for phase, ticks in zip(self._step[0], self._step[1]["ticks"].tolist(), strict=True):
-            total[phase.owner, phase.task] += ticks
-        return total
+        return self._program.ticks()

@@ -34,7 +34,7 @@ def whole_rows(count: int, width: int) -> int:
 
 
 def runs(*keys: Indices) -> tuple[Indices, Indices, Indices]:
-    """Of sorted keys: the number of the run of equal ones that each is in, its place in that run, and the runs' starts."""
+    """Of sorted keys: the number of each one's run of equal keys, its place in that run, and the runs' starts."""
     new = np.ones(len(keys[0]), bool)
     new[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
     starts, run = np.flatnonzero(new), np.cumsum(new) - 1

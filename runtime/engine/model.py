@@ -81,7 +81,7 @@ class Instances:
 class Waveform(NamedTuple):
     """Straight lines through points: 0 before the first, level after the last. Two at one time make a step.
 
-    Where `frequency` (kHz) is not 0, that is the envelope of a sine. The value is added to each target, with its weights.
+    Where `frequency` (kHz) is not 0, that is the envelope of a sine. It is added to each target, times its weights.
     """
 
     times: Sequence[float] | Floats

@@ -1,10 +1,28 @@
 """The order in which things happen: at the start, and in each step."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.extensions import Phase
+
+if TYPE_CHECKING:
+    from ranvier.runtime.engine.runge_kutta import RungeKutta
+
+DELIVER = Phase("deliver", 0, "", "events")
+
+
+class Parts(NamedTuple):
+    """The phases of a step that are not kernels."""
+
+    drive: list[Phase]
+    clear: list[Phase]
+    sample: list[Phase]
+    solve: list[Phase]
+    diffuse: list[Phase]
+    extend: list[Phase]
+    listen: list[Phase]
 
 
 def kernels(blocks: Iterable[Block], *names: str) -> list[Phase]:
@@ -47,37 +65,34 @@ class Stages:
         ]
 
     def first_currents(self) -> list[Phase]:
-        """NEURON ends its initialisation by delivering the events of time 0 and running each BREAKPOINT."""
+        """NEURON ends its initialisation by running each BREAKPOINT, once the events of time 0 have been delivered."""
         from_neuron = [block for block in self.membrane if block.description.written_for == "neuron"]
-        return [Phase("deliver", 0, "", "events"), *kernels(from_neuron, "before_currents", "currents")]
+        return kernels(from_neuron, "before_currents", "currents")
 
-    def step(
-        self,
-        clear: list[Phase],
-        drive: list[Phase],
-        sample: list[Phase],
-        solve: list[Phase],
-        extend: list[Phase],
-        listen: list[Phase],
-    ) -> list[Phase]:
-        receiving = any(block.function("receive") for block in self.membrane)
-        return [
-            *drive,
-            *self._reversal_potentials(),
+    def step(self, parts: Parts, staged: "RungeKutta | None") -> list[Phase]:
+        inputs = [*parts.drive, *self._reversal_potentials()]
+        events = [
             *kernels(self.membrane, "watch"),
-            *[Phase("deliver", 0, "", "events")] * receiving,
-            *clear,
-            *kernels(self.membrane, "before_currents"),
-            *kernels(self.membrane, "currents"),
-            *kernels(self.membrane, "before_step"),
-            *sample,
-            *solve,
-            *kernels(self.membrane, "states"),
-            *kernels(self.membrane, "concentrations"),
+            *[DELIVER] * any(block.function("receive") for block in self.membrane),
+        ]
+        currents = [*parts.clear, *kernels(self.membrane, "before_currents"), *kernels(self.membrane, "currents")]
+        first = [*inputs, *events, *currents, *kernels(self.membrane, "before_step"), *parts.sample]
+        if staged is None:
+            stepped = [
+                *first,
+                *parts.solve,
+                *kernels(self.membrane, "states"),
+                *kernels(self.membrane, "concentrations"),
+            ]
+        else:
+            stepped = staged.step(first, inputs + currents)
+        return [
+            *stepped,
+            *parts.diffuse,
             *kernels(self.membrane, "after_states"),
-            *extend,
+            *parts.extend,
             *kernels(self.voltage, "currents", "states"),
-            *[Phase("before_detectors", 0, "", "events")] * bool(listen),
+            *[Phase("before_detectors", 0, "", "events")] * bool(parts.listen),
             *kernels(self.detectors, "after_states"),
-            *listen,
+            *parts.listen,
         ]

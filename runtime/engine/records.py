@@ -1,6 +1,6 @@
 """The structures that the engine's Python half fills in and its native half works on.
 
-A phase is a function `f(record, engine)` with its record. A step is a list of phases; a mechanism's kernels are phases too.
+A phase is a function `f(record, engine)` with its record. A step is a list of phases, kernels among them.
 """
 
 from ranvier.dslc.abi import BLOCK, CONTEXT
@@ -29,6 +29,7 @@ FAULTS = {"voltage": 10, "limit": 11, "runaway": 12, "memory": 13, "nothing_to_m
 ENGINE = Record(
     **CONTEXT.fields,
     origin="f64",  # step `position` runs from `origin + position * dt`
+    step_start="f64",  # kept while a Runge-Kutta stage has another `t`
     position="i64",
     stop="i64",
     slack="f64",  # a time this little before the edge of a step counts as on it
@@ -96,6 +97,7 @@ WAVEFORMS = Record(
     **_SPARSE,
     steady_until="f64",
     lead="f64",  # the share of a step after its start at which they are evaluated
+    staged="i64",  # 1 if they are evaluated at each stage of a step, on the piece that holds its middle
     points="*i64",
     times="*f64",
     values="*f64",
@@ -108,6 +110,11 @@ SAMPLER = Record(**_SPARSE, cursor="i64", times="*f64", out="*f64")
 
 # A row is the current that flows to a clamped slot's neighbours. `saved` has room for three numbers for each.
 CLAMPS = Record(**_SPARSE, tree=TREE, slots="*i64", command="*f64", conductance="*f64", current="*f64", saved="*f64")
+
+# For the variables at `places`: their values in this stage and at the start of the step, and dt times their slopes.
+_STAGED: dict[str, str | Record] = {"count": "i64", "places": "*i64", "base": "*f64", "slope": "*f64"}
+SLOPES = Record(**_STAGED, positions="*i64")
+STAGE = Record(**_STAGED, start="*f64", total="*f64", weight="f64", reach="f64")
 
 # The instances of one block that hear of their own cell's spikes, by gid.
 LISTENERS = Record(block=RECEIVER, count="i64", gids="*i64", lanes="*i64")

@@ -46,6 +46,7 @@ def waveform_record(contents: Contents, keep: list[Any]) -> Any:
         weights=_end_to_end([weights for _, wave in waves for _, weights in wave.targets], float),
         steady_until=-math.inf,
         lead=0.5 if contents.settings.crank_nicolson else 0.0,
+        staged=int(contents.settings.integrator == "runge_kutta"),
         points=np.cumsum([0, *(len(wave.times) for _, wave in waves)]),
         times=_end_to_end([wave.times for _, wave in waves], float),
         values=_end_to_end([wave.values for _, wave in waves], float),

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def llvm_text(target: "Target", width: int) -> str:
     from ranvier.dslc.codegen.control_flow import Unit
-    from ranvier.runtime.engine.native import clamps, events, loop, signals, tree
+    from ranvier.runtime.engine.native import clamps, events, loop, signals, stages, tree
 
     unit = Unit(target)
     events.emit(unit)
@@ -22,6 +22,7 @@ def llvm_text(target: "Target", width: int) -> str:
     tree.emit(unit, width)
     signals.emit(unit, width)
     clamps.emit(unit)
+    stages.emit(unit)
     return str(unit.module)
 
 

@@ -85,7 +85,7 @@ def _deliver(code: Code, engine: Fields) -> None:
                     report(code, engine, FAULTS["runaway"], block.index, 0, event.target & _LANE)
     with code.each(0, waiting.count) as k, code.when(item(EVENT, waiting.data, k).target >= 0):
         code.call("push", engine.address, item(EVENT, waiting.data, k).address)
-    waiting.count = 0
+    waiting.count = engine.event_connection = 0
 
 
 def _yield_to_waiting(code: Code, engine: Fields, event: Fields) -> None:

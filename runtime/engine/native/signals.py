@@ -10,7 +10,8 @@ from ranvier.runtime.engine.records import ENGINE, FAULTS, MOVES, RANGE, SAMPLER
 
 
 def row_value(code: Code, matrix: Fields, engine: Fields, row: Value) -> Value:
-    arena, indices, weights, total = engine.arena, matrix.indices, matrix.weights, code.variable(code.number(0))
+    arena, indices, weights = engine.arena, matrix.indices, matrix.weights
+    total = code.variable(code.number(0))
     with code.each(matrix.starts[row], matrix.starts[row + 1]) as k:
         total.value += weights[k] * arena[indices[k]]
     return total.value
@@ -19,7 +20,7 @@ def row_value(code: Code, matrix: Fields, engine: Fields, row: Value) -> Value:
 def _drive(code: Code, waves: Fields, engine: Fields) -> None:
     """Nothing is done while all of the waveforms are level."""
     t = engine.t + waves.lead * engine.dt
-    now = t + engine.slack
+    now = waves.staged.equals(0).pick(t + engine.slack, engine.t_end - 0.5 * engine.dt)
     with code.when(now < waves.steady_until, likely=True):
         code.leave()
     arena, indices, weights, times, values = engine.arena, waves.indices, waves.weights, waves.times, waves.values

@@ -1,11 +1,12 @@
 """An implicit Euler step of the cable equation, or of diffusion, by Gaussian elimination on a forest (Hines 1984).
 
 `engine.layout` has found the edges that can be eliminated a row at a time. Those and the single ones do the same
-arithmetic, and a parent takes its children in an order that its own cell decides, so results do not depend on the layout.
+arithmetic, and a parent takes its children in an order that its own cell decides, so the layout changes no result.
 """
 
 from typing import Any
 
+from ranvier.dslc.codegen import maths
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import I64, Array, Value
 from ranvier.runtime.engine.native.buffers import report
@@ -28,31 +29,58 @@ class _Lanes:
         array[self.first] = value if self.mask is None else self.mask.pick(value, self[array])
 
 
+def balance(
+    code: Code,
+    exponential: bool,
+    storing: Value,
+    v: Value,
+    area: Value,
+    current: Value,
+    conductance: Value,
+    injected: Value,
+) -> tuple[Value, Value]:
+    """Both sides of a control volume's equation, but for its neighbours. `storing` is its capacitance over the step.
+
+    The `exponential` form changes that so as to be exact for constant conductances.
+    """
+    area = area * PER_AREA
+    if exponential:
+        storing = (storing > 0).pick(storing * maths.FUNCTIONS["exprelr"](code, area * conductance / storing), 0)
+    weight = code.fma(area, conductance, storing)
+    return weight, code.fma(weight, v, code.fma(-area, current, injected))
+
+
+def check_finite(code: Code, engine: Fields, x: Value, site: Value | int, live: Value | None = None) -> None:
+    """Elimination carries a NaN or an infinity from anywhere to the root."""
+    bad = ~(x - x).equals(0)
+    with code.when((bad if live is None else bad & live).any(), likely=False):
+        report(code, engine, FAULTS["voltage"], 0, site, 0)
+
+
 class _Solver:
-    def __init__(self, code: Code, width: int, cable: bool) -> None:
-        self.code, self.width, self.cable = code, width, cable
+    def __init__(self, code: Code, width: int, method: str) -> None:
+        self.code, self.width, self.method = code, width, method
         self.tree, self.engine = Fields(TREE, code.arguments[0]), Fields(ENGINE, code.arguments[1])
         tree = self.tree
         self.x, self.capacity, self.rate = tree.x, tree.capacity, tree.rate / self.engine.dt
         self.membrane = tree.area, tree.current, tree.conductance, tree.injected
 
     def _equation(self, at: _Lanes) -> tuple[Value, Value]:
-        """Both sides, but for the neighbours. The mechanisms' sums are left at 0 for the next step."""
-        code, weight = self.code, at[self.capacity] * self.rate
-        if not self.cable:
-            return weight, weight * at[self.x]
-        areas, current, conductance, injected = self.membrane
-        area = at[areas] * PER_AREA
-        weight = code.fma(area, at[conductance], weight)
-        right = code.fma(weight, at[self.x], code.fma(-area, at[current], at[injected]))
-        at[current] = at[conductance] = code.number(0, self.width)
-        return weight, right
+        """The mechanisms' sums are left at 0 for the next step."""
+        storing = at[self.capacity] * self.rate
+        if self.method == "diffusion":
+            return storing, storing * at[self.x]
+        sides = balance(self.code, self.method == "exponential", storing, at[self.x], *(at[a] for a in self.membrane))
+        at[self.membrane[1]] = at[self.membrane[2]] = self.code.number(0, self.width)
+        return sides
 
     def _check(self, x: Value, live: Value | None = None) -> None:
-        """Elimination carries a NaN or an infinity from anywhere to the root."""
-        bad = ~(x - x).equals(0)
-        with self.code.when((bad if live is None else bad & live).any(), likely=False):
-            report(self.code, self.engine, FAULTS["voltage"], 0, self.tree.address, 0)
+        check_finite(self.code, self.engine, x, self.tree.address, live)
+
+    def _load_edges(self) -> None:
+        tree = self.tree
+        self.face, self.diagonal, self.right = tree.face, tree.diagonal, tree.right
+        self.levels, self.row_edges, self.edges = tree.levels, tree.row_edges, tree.edges
 
     def _mask(self, masks: Array, index: Value) -> Value | None:
         return masks.load(index, 1).as_mask(self.width) if self.width > 1 else None
@@ -87,8 +115,8 @@ class _Solver:
             self._check(new)
         with code.when(tree.root_count.equals(0)):
             code.leave()
-        self.face, self.diagonal, self.right, faces = tree.face, tree.diagonal, tree.right, tree.faces
-        self.levels, self.row_edges, self.edges, roots = tree.levels, tree.row_edges, tree.edges, tree.roots
+        self._load_edges()
+        faces, roots = tree.faces, tree.roots
         with code.each(tree.lone, tree.size, width) as first:
             at = _Lanes(first, width)
             weight, right = self._equation(at)
@@ -102,8 +130,30 @@ class _Solver:
         with code.each(tree.level_count - 1, -1, -1) as level:
             self._level(level, self._substitute)
 
+    def _flow(self, child: _Lanes, parent: _Lanes) -> None:
+        flow = child[self.face] * (parent[self.x] - child[self.x])
+        child[self.right] += flow
+        parent[self.right] -= flow
+
+    def step_forward(self) -> None:
+        """A forward Euler step, for Runge-Kutta's stages."""
+        code, width, (area, current, conductance, injected) = self.code, self.width, self.membrane
+        self._load_edges()
+        with code.each(0, self.tree.size, width) as first:
+            at = _Lanes(first, width)
+            at[self.right] = at[injected] - PER_AREA * at[area] * at[current]
+            at[current] = at[conductance] = code.number(0, width)
+        with code.each(0, self.tree.level_count) as level:
+            self._level(level, self._flow)
+        with code.each(0, self.tree.size, width) as first:
+            at = _Lanes(first, width)
+            at[self.x] = new = at[self.x] + at[self.right] / (at[self.capacity] * self.rate)
+            self._check(new)
+
 
 def emit(unit: Unit, width: int) -> None:
-    for name, cable in (("solve_cable", True), ("solve_diffusion", False)):
-        with unit.function(name, [I64] * 2) as code:
-            _Solver(code, width, cable).solve()
+    for method in ("cable", "exponential", "diffusion"):
+        with unit.function(f"solve_{method}", [I64] * 2) as code:
+            _Solver(code, width, method).solve()
+    with unit.function("step_forward", [I64] * 2) as code:
+        _Solver(code, width, "forward").step_forward()

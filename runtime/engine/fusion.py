@@ -1,0 +1,117 @@
+"""Find the phases of a very small group that can be compiled as one, and compile them. `native.fused` says why."""
+
+import itertools
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from ranvier.catalogues import cache
+from ranvier.dslc.records import address
+from ranvier.runtime import engine
+from ranvier.runtime.engine.contents import Contents
+from ranvier.runtime.engine.extensions import Phase
+
+if TYPE_CHECKING:
+    from ranvier.dslc.codegen.jit import Library
+
+# Beyond this many calls of a kernel on an instance, the code would take long to compile and would not fit the cache.
+_MOST_CALLS = 160
+
+
+class KernelCall(NamedTuple):
+    """Places are indices of the arena; an array that nothing needs is at 0."""
+
+    block: int
+    kernel: str
+    data: int
+    globals: int
+    arrays: list[int]
+    slots: list[int]
+    peers: list[int]
+    first_sum: bool
+
+
+class Clearing(NamedTuple):
+    places: list[int]
+
+
+class LoneSolve(NamedTuple):
+    """For each control volume, where its voltage, capacitance, area, current, conductance and injected current are."""
+
+    places: list[list[int]]
+    rate: float
+    exponential: bool
+
+
+Piece = KernelCall | Clearing | LoneSolve
+
+
+@lru_cache(maxsize=32)
+def _loaded(code: bytes) -> "Library":
+    from ranvier.dslc.codegen.jit import Library
+
+    return Library(code)
+
+
+def _pieces(contents: Contents, phases: Sequence[Phase]) -> list[Piece | None]:
+    arena, slots = contents.arena, range(contents.layout.size)
+    blocks = {address(block.record): (index, block) for index, block in enumerate(contents.blocks)}
+    pieces: list[Piece | None] = []
+    summed = False
+    for function, record, _, task in phases:
+        index, block = blocks.get(address(record) if record else 0, (0, None))
+        if block is not None:
+            first = not summed and task == "currents" and "current" in block.stores
+            summed |= first
+            places = [max(0, (at - arena.base) // 8) for at in (record.data, record.globals, *block.addresses.tolist())]
+            order = block.rows.lanes.argsort()
+            peers = block.peers[order].tolist() if len(block.peers) else []
+            pieces.append(
+                KernelCall(index, task, places[0], places[1], places[2:], block.slots[order].tolist(), peers, first)
+            )
+        elif function == "clear":
+            pieces.append(Clearing([(record.target - arena.base) // 8 + slot for slot in slots]))
+        elif function in ("solve_cable", "solve_exponential") and not record.root_count:
+            arrays = (record.x, record.capacity, record.area, record.current, record.conductance, record.injected)
+            rows = [[(at - arena.base) // 8 + slot for at in arrays] for slot in slots]
+            pieces.append(LoneSolve(rows, record.rate, function == "solve_exponential"))
+        else:
+            pieces.append(None)
+    return pieces
+
+
+class Fusion:
+    """`worthwhile` says whether there is anything to gain. Keep this for as long as its `phases` may run."""
+
+    def __init__(self, contents: Contents, phases: Sequence[Phase]) -> None:
+        self._contents, self._phases = contents, phases
+        self._pieces = _pieces(contents, phases) if contents.width == 1 else []
+        self._runs = [[*filter(None, run)] for fused, run in itertools.groupby(self._pieces, bool) if fused]
+        calls = sum(len(piece.slots) for piece in self._pieces if isinstance(piece, KernelCall))
+        self.worthwhile = 0 < calls <= _MOST_CALLS
+        self._sums = [
+            contents.arena.starts[name] + k
+            for name in ("current", "conductance")
+            for k in range(contents.layout.size if self.worthwhile else 0)
+        ]
+
+    @property
+    def _key(self) -> object:
+        mechanisms = [(block.entry.definition.digest, block.options) for block in self._contents.blocks]
+        return ["fused", cache.fingerprint(engine.__file__), mechanisms, self._runs, self._sums]
+
+    @property
+    def is_compiled(self) -> bool:
+        return cache.holds_code(self._key)
+
+    def phases(self) -> list[Phase]:
+        def emit() -> tuple[None, str]:
+            from ranvier.runtime.engine.native.fused import llvm_text
+
+            return None, llvm_text(self._runs, self._contents.blocks, self._sums)
+
+        self._library = _loaded(cache.remembered_code(self._key, emit)[1])
+        found, numbers = [], itertools.count()
+        for fused, run in itertools.groupby(zip(self._pieces, self._phases, strict=True), lambda pair: bool(pair[0])):
+            found += [Phase(self._library[f"run{next(numbers)}"], 0, "", "")] if fused else [phase for _, phase in run]
+        return found

@@ -1,0 +1,122 @@
+"""A run of phases on a few single instances as one function, in which values pass from phase to phase in registers.
+
+A step of one compartment is a single chain of dependent operations, and each trip through memory lengthens it.
+The arithmetic is that of the separate phases, bit for bit.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from ranvier.dslc.abi import Interface
+from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
+from ranvier.dslc.codegen.kernels import run_on_row, variables_used
+from ranvier.dslc.codegen.rows import Block, Row
+from ranvier.dslc.codegen.target import host
+from ranvier.dslc.codegen.values import I64, Array, Value
+from ranvier.dslc.ir.expr import Ref
+from ranvier.dslc.ir.kernel import Kernel
+from ranvier.runtime.engine.fusion import Clearing, KernelCall, LoneSolve, Piece
+from ranvier.runtime.engine.native.tree import balance, check_finite
+from ranvier.runtime.engine.records import ENGINE, RECEIVER
+
+if TYPE_CHECKING:
+    from ranvier.runtime.engine.block import Block as EngineBlock
+
+
+class _Memory:
+    """The arena, with what is already known of it. Every store also goes to memory."""
+
+    def __init__(self, code: Code, arena: Array) -> None:
+        self._code, self._arena = code, arena
+        self.known: dict[int, Value] = {}
+        self.zeros: set[int] = set()
+
+    def __getitem__(self, index: int) -> Value:
+        if index not in self.known:
+            self.known[index] = self._arena[index]
+        return self.known[index]
+
+    def __setitem__(self, index: int, value: Value) -> None:
+        self._arena[index] = self.known[index] = value
+        self.zeros.discard(index)
+
+    def add(self, index: int, value: Value) -> None:
+        self[index] = value if index in self.zeros else self[index] + value
+
+    def clear(self, index: int) -> None:
+        self[index] = self._code.number(0)
+        self.zeros.add(index)
+
+
+class _Instance(Row):
+    def __init__(self, block: Block, memory: _Memory, call: KernelCall, number: int) -> None:
+        code = block.code
+        super().__init__(block, code.integer(number), block.fields.data, code.truth(True), code.integer(0))
+        self._memory, self._call, self._number = memory, call, number
+
+    def _place(self, ref: Ref) -> int | None:
+        call, interface = self._call, self.block.interface
+        if ref.space == "instance":
+            return call.data + self._number * len(interface.fields) + interface.fields.index(ref.name)
+        if ref.space == "global":
+            return call.globals + interface.globals.index(ref.name)
+        if ref.space not in ("membrane", "peer") or not (start := call.arrays[interface.arrays.index(ref.name)]):
+            return None
+        return start + (call.slots if ref.space == "membrane" else call.peers)[self._number]
+
+    def load_membrane(self, refs: Iterable[Ref]) -> None:
+        """All else too, so that nothing is first read inside a branch."""
+        self.given |= {ref: self._memory[place] for ref in refs if (place := self._place(ref)) is not None}
+
+    def write(self, stores: dict[Ref, Value], sums: dict[Ref, Value]) -> None:
+        if ["put", "arena"] in self.block.interface.sites:
+            self._memory.known, self._memory.zeros = {}, set()
+        for ref, value in (*stores.items(), *sums.items()):
+            if (place := self._place(ref)) is not None:
+                (self._memory.add if ref in sums else self._memory.__setitem__)(place, value)
+
+
+def _kernel(
+    code: Code, engine: Fields, memory: _Memory, call: KernelCall, interface: Interface, kernel: Kernel
+) -> None:
+    block = Block(code, interface, Fields(RECEIVER, engine.blocks[call.block]), engine, 1)
+    block.load(ref for ref in variables_used(interface, kernel) if ref.space in ("clock", "event"))
+    for number in range(len(call.slots)):
+        run_on_row(_Instance(block, memory, call, number), call.kernel, kernel)
+
+
+def _solve(code: Code, engine: Fields, memory: _Memory, solve: LoneSolve) -> None:
+    for x, capacity, area, current, conductance, injected in solve.places:
+        given = (memory[place] for place in (x, area, current, conductance, injected))
+        weight, right = balance(code, solve.exponential, memory[capacity] * (solve.rate / engine.dt), *given)
+        memory[x] = right / weight
+        memory.clear(current)
+        memory.clear(conductance)
+        check_finite(code, engine, memory[x], 0)
+
+
+def llvm_text(runs: Sequence[Sequence[Piece]], blocks: Sequence["EngineBlock"], sums: Sequence[int]) -> str:
+    """The phases `run0`, `run1` and so on. `sums` are the places that are 0 until a step's first mechanism adds to them."""
+    unit = Unit(host())
+    programs = [block.entry.definition.program(block.options) for block in blocks]
+    for number, run in enumerate(runs):
+        with unit.function(f"run{number}", [I64] * 2) as code:
+            engine = Fields(ENGINE, code.arguments[1])
+            memory = _Memory(code, engine.arena)
+            for piece in run:
+                if isinstance(piece, KernelCall):
+                    memory.zeros.update(sums if piece.first_sum else ())
+                    _kernel(
+                        code,
+                        engine,
+                        memory,
+                        piece,
+                        blocks[piece.block].interface,
+                        programs[piece.block].kernels[piece.kernel],
+                    )
+                elif isinstance(piece, Clearing):
+                    for place in piece.places:
+                        memory.clear(place)
+                else:
+                    _solve(code, engine, memory, piece)
+    return str(unit.module)
