@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from ranvier.runtime.cable.lowering import JunctionEnd, LoweredCable, Lowering
 from ranvier.runtime.engine.connections import target_numbers
 from ranvier.runtime.engine.group import Group
 from ranvier.runtime.engine.model import Indices
+from ranvier.runtime.morphology.geometry import Geometry
 from ranvier.runtime.network.addresses import as_global, as_local, cell_kind
+from ranvier.runtime.network.context import context as Context
 from ranvier.runtime.network.domains import domain_decomposition
 from ranvier.runtime.network.point_cells import spike_source_cell
 from ranvier.runtime.network.recipe import recipe as Recipe
@@ -67,6 +70,10 @@ class Resident:
             [numbers[name][k] if name in numbers else -1 for name, k in lowered.receivers], np.int64
         )
 
+    @property
+    def shape(self) -> Geometry | None:
+        return self.lowered.shape if isinstance(self.lowered, LoweredCable) else None
+
 
 def _properties(recipe: Recipe, kinds: set[cell_kind]) -> cable_global_properties:
     if not kinds & {cell_kind.cable, cell_kind.artificial}:
@@ -84,10 +91,12 @@ def _properties(recipe: Recipe, kinds: set[cell_kind]) -> cable_global_propertie
 
 
 class Population:
-    """This rank's cells. `sources` are those that only follow schedules; `source_labels` is for all of them."""
+    """This rank's cells. `sources` are those that only follow schedules. `source_labels` is for those of all ranks."""
 
-    def __init__(self, recipe: Recipe, domains: domain_decomposition, threads: int, seed: int) -> None:
-        self.properties = _properties(recipe, {group.kind for group in domains.groups})
+    def __init__(self, recipe: Recipe, domains: domain_decomposition, context: Context, seed: int) -> None:
+        self.ranks, threads = context._ranks, context.threads
+        kinds = set[cell_kind]().union(*self.ranks.gather({group.kind for group in domains.groups}))
+        self.properties = _properties(recipe, kinds)
         self.settings, self.count = self.properties._settings(seed), domains.num_global_cells
         self.groups: list[Group] = []
         self.cells: dict[int, Resident] = {}
@@ -98,7 +107,21 @@ class Population:
             self._add_kind(
                 kind, [group.gids for group in domains.groups if group.kind == kind], kind in domains._loose, threads
             )
+        self._share_labels()
         del self._recipe, self._lowering
+
+    def _share_labels(self) -> None:
+        """Cells whose labels are equal get one copy of them, which is also sent only once."""
+        distinct: dict[Any, Labels] = {}
+        for gid, labels in self.source_labels.items():
+            key = tuple((label, *numbers) for label, numbers in labels.items())
+            self.source_labels[gid] = distinct.setdefault(key, labels)
+        for labels_by_gid in self.ranks.gather(self.source_labels):
+            self.source_labels |= labels_by_gid
+        if len(self.source_labels) != self.count:
+            raise ModelError(
+                f"the ranks have {len(self.source_labels)} cells between them, and the recipe {self.count}"
+            )
 
     def _add_kind(self, kind: cell_kind, parts: list[list[int]], loose: bool, threads: int) -> None:
         """Groups are made alike in size, and a multiple of the threads in number, as far as the first cells tell."""
@@ -131,7 +154,7 @@ class Population:
             self.sources[gid], self.source_labels[gid] = description, {description._source: [0]}
             return None
         if isinstance(description, cable_cell):
-            return self._lowering.start(description)
+            return self._lowering.start(description, partial(self._recipe.cell_isometry, gid))
         lowered: Lowered = description._lower(self._lowering.checker)
         return lowered
 
@@ -168,6 +191,9 @@ class Population:
                 Resident(gid, lowered, probes[gid], group),
                 lowered.sources.labels,
             )
+
+    def is_elsewhere(self, gid: int) -> bool:
+        return 0 <= gid < self.count and gid not in self.cells and gid not in self.sources
 
     def resident(self, gid: int) -> Resident:
         if gid not in self.cells:

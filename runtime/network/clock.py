@@ -6,6 +6,19 @@ from typing import NamedTuple
 
 from ranvier.runtime.engine.group import SLACK
 
+_LONGEST_WINDOW = 1 << 14
+
+
+def window_after(window: int, steps: int, seconds: float, groups: int) -> int:
+    """The most steps for the next stretch, given what the last one took.
+
+    A short stretch lets Ctrl-C in, even where a model suddenly gets much slower. A long one spreads the cost of
+    handing the groups to threads, and of fetching each into the cache.
+    """
+    rate = steps / (seconds + 1e-9)
+    wanted = rate * 0.002 if groups == 1 else max(rate * 0.02, min(256, rate * 0.1), min(48, rate * 0.6))
+    return int(min(wanted, 16 * window, _LONGEST_WINDOW)) or 1
+
 
 class Stretch(NamedTuple):
     """The steps from `origin + first * dt` to `origin + stop * dt`."""
@@ -20,11 +33,12 @@ class Clock:
     """Steps are counted from an origin, so that a run which is made in parts has the very same ones as a whole run.
 
     The origin moves only where `dt` changes, or where a run ends inside a step and so cuts it short.
+    What is scheduled from the time `edge` on belongs to steps that are yet to be taken.
     """
 
-    def __init__(self) -> None:
-        self.origin, self.position, self.dt = 0.0, 0, 0.0
-        self.window = 16  # the most steps in one stretch; it has no effect on results
+    def __init__(self, origin: float = 0.0, position: int = 0, dt: float = 0.0, edge: float = 0.0) -> None:
+        self.origin, self.position, self.dt, self.edge = origin, position, dt, edge
+        self.window = 1  # the most steps in one stretch; it has no effect on results
 
     @property
     def time(self) -> float:
@@ -42,7 +56,7 @@ class Clock:
     def stretches(self, end: float, dt: float, least_delay: float, as_arbor: bool) -> Iterator[Stretch]:
         """The clock stands at the end of each as it is yielded. No spike of a stretch can arrive within it.
 
-        A point process may date a spike half a step back. Arbor starts its grid anew after each half of the least delay.
+        A point process may date a spike half a step back. Arbor starts its grid anew each half of the least delay.
         """
         if dt != self.dt:
             self.origin, self.position, self.dt = self.time, 0, dt

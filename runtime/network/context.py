@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from ranvier.dslc.diagnostics import ModelError
+from ranvier.runtime.network.ranks import Ranks
 
 
 def _thread_count(threads: int | str) -> int:
@@ -64,7 +65,8 @@ class context:
             raise ModelError("Ranvier cannot be coupled to another simulator through `inter`")
         if mpi is not None and not hasattr(mpi, "Allgatherv"):
             raise ModelError(f"`mpi` takes a communicator of mpi4py, such as MPI.COMM_WORLD, not {mpi!r}")
-        self._threads, self._comm = _thread_count(threads if alloc is None else alloc.threads), mpi
+        self._threads, self._has_mpi = _thread_count(threads if alloc is None else alloc.threads), mpi is not None
+        self._ranks = Ranks(mpi)
 
     @property
     def threads(self) -> int:
@@ -76,15 +78,15 @@ class context:
 
     @property
     def has_mpi(self) -> bool:
-        return self._comm is not None
+        return self._has_mpi
 
     @property
     def rank(self) -> int:
-        return 0 if self._comm is None else int(self._comm.Get_rank())
+        return self._ranks.rank
 
     @property
     def ranks(self) -> int:
-        return 1 if self._comm is None else int(self._comm.Get_size())
+        return self._ranks.count
 
     def __repr__(self) -> str:
         return f"<context: {self.threads} threads on rank {self.rank} of {self.ranks}>"

@@ -56,7 +56,8 @@ class domain_decomposition:
         return gid
 
     def __repr__(self) -> str:
-        return f"<domain_decomposition: {self.num_local_cells} of {self.num_global_cells} cells in {self.num_groups} groups>"
+        cells = f"{self.num_local_cells} of {self.num_global_cells} cells"
+        return f"<domain_decomposition: {cells} in {self.num_groups} groups>"
 
 
 def _kind(recipe: Recipe, gid: int) -> cell_kind:
@@ -125,20 +126,27 @@ def partition_load_balance(
     recipe: Recipe, context: Context, hints: Mapping[cell_kind, partition_hint] | None = None
 ) -> domain_decomposition:
     """Each rank takes a run of gids, and the cells that gap junctions join to those."""
-    return _balanced(recipe, context, hints, dealt=False)
+    with context._ranks.together():
+        return _balanced(recipe, context, hints, dealt=False)
 
 
 def round_robin_load_balance(
     recipe: Recipe, context: Context, hints: Mapping[cell_kind, partition_hint] | None = None
 ) -> domain_decomposition:
     """The ranks take the gids in turn."""
-    return _balanced(recipe, context, hints, dealt=True)
+    with context._ranks.together():
+        return _balanced(recipe, context, hints, dealt=True)
 
 
 def partition_by_group(recipe: Recipe, context: Context, groups: Sequence[group_description]) -> domain_decomposition:
     """Each rank names its own groups."""
+    with context._ranks.together():
+        return _as_given(recipe, context, groups)
+
+
+def _as_given(recipe: Recipe, context: Context, groups: Sequence[group_description]) -> domain_decomposition:
     count, own = as_gid(recipe.num_cells()), [gid for group in groups for gid in group.gids]
-    everyone = [own] if context._comm is None else context._comm.allgather(own)
+    everyone = context._ranks.gather(own)
     gids = np.array([gid for gids in everyone for gid in gids], np.int64)
     if len(gids) and not 0 <= gids.min() <= gids.max() < count:
         raise ModelError(
@@ -151,10 +159,11 @@ def partition_by_group(recipe: Recipe, context: Context, groups: Sequence[group_
         if group.backend != backend.multicore:
             raise ModelError("Ranvier does not run on a GPU", hint="give each group `backend.multicore`")
         members = set(group.gids)
-        for gid, peer in (
-            (gid, peer) for gid in group.gids for peer in _peers(recipe, gid, count) if peer not in members
-        ):
-            raise ModelError(f"cells {gid} and {peer} share a gap junction, but not a group")
+        for gid in group.gids:
+            if (kind := _kind(recipe, gid)) != group.kind:
+                raise ModelError(f"cell {gid} is of {kind}, and its group of {group.kind}")
+            if outside := set(_peers(recipe, gid, count)) - members:
+                raise ModelError(f"cells {gid} and {min(outside)} share a gap junction, but not a group")
     ranks = np.empty(count, np.int64)
     ranks[gids] = np.repeat(np.arange(len(everyone)), [len(gids) for gids in everyone])
     return domain_decomposition(

@@ -1,12 +1,14 @@
 """Run the groups side by side, and keep Ctrl-C from landing between them."""
 
-import signal
-import threading
+import importlib
 from collections.abc import Callable, Sequence
 from types import FrameType
 from typing import Any, TypeVar
 
 from ranvier.runtime.engine.faults import SimulationError
+
+# The module `signal` wraps these functions in conversions to enums, which take longer than a short run.
+_signals: Any = importlib.import_module("_signal")
 
 _T, _R = TypeVar("_T"), TypeVar("_R")
 
@@ -48,22 +50,27 @@ class Workers:
 
 
 class DeferredInterrupt:
-    """Inside this context Ctrl-C only sets `requested`. It has its usual effect on leaving."""
+    """Inside this context Ctrl-C only sets `requested`. It has its usual effect on `deliver`, or on leaving."""
 
-    def __init__(self) -> None:
-        self.requested = False
-        self._usual: Any = None
+    __slots__ = ("_usual", "requested")
 
     def _note(self, number: int, frame: FrameType | None) -> None:
         self.requested = True
 
     def __enter__(self) -> "DeferredInterrupt":
-        if threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT)):
-            self._usual = signal.signal(signal.SIGINT, self._note)
+        self.requested, self._usual = False, _signals.getsignal(_signals.SIGINT)
+        try:
+            self._usual = _signals.signal(_signals.SIGINT, self._note) if callable(self._usual) else None
+        except ValueError:  # only the main thread hears of signals
+            self._usual = None
         return self
+
+    def deliver(self) -> None:
+        self.requested = False
+        self._usual(_signals.SIGINT, None)
 
     def __exit__(self, *_: object) -> None:
         if self._usual is not None:
-            signal.signal(signal.SIGINT, self._usual)
+            _signals.signal(_signals.SIGINT, self._usual)
             if self.requested:
-                self._usual(signal.SIGINT, None)
+                self.deliver()

@@ -1,0 +1,27 @@
+"""`ranvier profile`."""
+
+import runpy
+import sys
+from pathlib import Path
+
+import click
+
+
+@click.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})
+@click.argument("script", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("arguments", metavar="[ARGS]...", nargs=-1, type=click.UNPROCESSED)
+def command(script: Path, arguments: tuple[str, ...]) -> None:
+    """Run a Python script, and show where its simulations spent their time, by mechanism and phase.
+
+    The table goes to standard error, also if the script fails or is stopped by Ctrl-C.
+    """
+    from ranvier.runtime.network import profiling
+
+    sys.argv, sys.path[0] = [str(script), *arguments], str(script.resolve().parent)
+    with profiling.every_simulation() as profiles:
+        try:
+            runpy.run_path(str(script), run_name="__main__")
+        finally:
+            sys.stdout.flush()
+            report = profiling.table(profiling.total(profiles)) if profiles else f"{script} built no simulation"
+            click.echo(report, err=True)
