@@ -1,7 +1,7 @@
 """Compile NMODL mechanisms to vectorised machine code, and simulate them on branched neurons.
 
-The public names are those of `__all__` and of the modules `units`, `env` and `chemistry`. They load on first use, so
-that a command which only compiles does not wait for the runtime.
+The public names are those of `__all__` and of the modules in `_MODULES`. They load on first use, so that a
+command which only compiles does not wait for the runtime.
 """
 
 import importlib
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-_MODULES = ("units", "env", "chemistry")
+_MODULES = ("units", "env", "chemistry", "gates", "measures", "plots")
 _LAYERS = ("catalogues", "dslc", "mechanisms", "runtime", "workbench")
 _LISTS = ("_simulator", "_workbench")
 
