@@ -66,8 +66,8 @@ CONTEXT = Record(
 class Interface:
     """What a compiled mechanism expects in its block, in order. A variable is named by its space and its name.
 
-    `formulas(inputs, entries, rows)` evaluates the table's formulas on rows of `table_inputs`, the first of which is
-    the voltage. `table_origins` are the variables from which the other inputs are worked out.
+    `formulas(inputs, outputs, rows)` evaluates the table's entries and then its switches on rows of `table_inputs`,
+    the first of which is the voltage. The other inputs are worked out from the `table_origins`.
     `steady` are the fields that nothing changes during a run; `stepped`, what the step of the states stores.
     """
 
@@ -82,6 +82,7 @@ class Interface:
     stores: list[str]
     stepped: list[str]
     table_entries: int
+    table_switches: int
     table_inputs: list[str]
     table_origins: list[str]
 

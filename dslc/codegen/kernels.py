@@ -7,7 +7,7 @@ from ranvier.dslc.codegen import rate_tables
 from ranvier.dslc.codegen.control_flow import Fields, Unit
 from ranvier.dslc.codegen.expressions import Evaluator
 from ranvier.dslc.codegen.rows import Block, Row
-from ranvier.dslc.codegen.values import F64, I64, Value, array_at
+from ranvier.dslc.codegen.values import F64, I64, Array, Value, array_at
 from ranvier.dslc.ir.control import Site
 from ranvier.dslc.ir.expr import Expr, Ref
 from ranvier.dslc.ir.graph import cost, postorder
@@ -31,25 +31,29 @@ def variables_used(interface: Interface, kernel: Kernel) -> list[Ref]:
     return [*kernel.reads, *_table_inputs(interface, kernel), *shared]
 
 
-def _position(row: Row) -> tuple[Value, Value]:
+def _position(row: Row) -> rate_tables.Place:
     first_rows = row.block.table_rows.load(row.first, row.width)
     return rate_tables.position(row.code, row.read(VOLTAGE.value), first_rows, row.block.interface.table_entries)
 
 
-def _read_table(row: Row, inputs: list[Ref], place: tuple[list[Value], list[Value], Value] | None) -> None:
+def _read_table(row: Row, inputs: list[Ref], ahead: tuple[Array, Array] | None) -> None:
     """Give the row its table's entries: looked up where the table answers, and from the formulas elsewhere."""
     code, block, width, count = row.code, row.block, row.width, row.block.interface.table_entries
     entries = [code.variable(code.number(float("nan"), width)) for _ in range(count)]
-    if place is None:
-        start, x = _position(row)
-        place = [start], [x], x
-    with code.when(block.tabled, likely=True):
-        values = rate_tables.look_up(code, [block.tables + start for start in place[0]], *place[1:], count)
+    if ahead is None:
+        start, x, in_range = _position(row)
+        starts, offsets, usable = [start], [x], block.tabled & in_range
+    else:
+        starts, offsets = ([array[k] for k in range(width)] for array in ahead)
+        x, usable = ahead[1].load(0, width), block.tabled
+    with code.when(usable, likely=True):
+        values = rate_tables.look_up(code, [block.tables + start for start in starts], offsets, x, count)
         for entry, value in zip(entries, values, strict=True):
             entry.value = value
     found = entries[0].value.equals(entries[0].value)
     with code.when((row.live & ~found).any(), likely=False):
-        arguments, results = code.stack(F64, len(inputs) * width), code.stack(F64, count * width)
+        arguments = code.stack(F64, len(inputs) * width)
+        results = code.stack(F64, (count + block.interface.table_switches) * width)
         for k, ref in enumerate(inputs):
             arguments[k * width] = row.read(ref)
         code.call(block.fields.formulas, arguments.address, results.address, 1)
@@ -71,14 +75,12 @@ def _perform(row: Row, evaluator: Evaluator, effect: Expr) -> None:
     evaluator.known = known | {effect: None}
 
 
-def run_on_row(
-    row: Row, name: str, kernel: Kernel, place: tuple[list[Value], list[Value], Value] | None = None
-) -> None:
-    """`place` is each lane's start and offset in the table, and the offsets as a vector, if those are known."""
+def run_on_row(row: Row, name: str, kernel: Kernel, ahead: tuple[Array, Array] | None = None) -> None:
+    """`ahead` holds each lane's start and offset in the table; only a single instance can do without."""
     inputs = _table_inputs(row.block.interface, kernel)
     row.load_membrane([*kernel.reads, *inputs])
     if inputs:
-        _read_table(row, inputs, place)
+        _read_table(row, inputs, ahead)
     evaluator = Evaluator(row.code, row.width, row, name not in _RUN_RARELY and cost(kernel.roots) < _LARGEST_INLINED)
     for effect in kernel.effects:
         _perform(row, evaluator, effect)
@@ -107,17 +109,13 @@ def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool) -> None:
     with code.each(0, count, _ROWS_AHEAD) as first:
         stop = (first + _ROWS_AHEAD).at_most(count)
         with code.each(first, stop) as index:
-            row = row_at(index)
+            row, lane = row_at(index), (index - first) * width
             row.load_membrane([VOLTAGE.value])
-            starts[(index - first) * width], offsets[(index - first) * width] = _position(row)
+            place = _position(row)
+            starts[lane], offsets[lane] = place.found.pick(place.starts, 0), place.x
         with code.each(first, stop) as index:
-            own_starts, own_offsets = starts + (index - first) * width, offsets + (index - first) * width
-            place = (
-                [own_starts[k] for k in range(width)],
-                [own_offsets[k] for k in range(width)],
-                own_offsets.load(0, width),
-            )
-            run_on_row(row_at(index), name, kernel, place)
+            lane = (index - first) * width
+            run_on_row(row_at(index), name, kernel, (starts + lane, offsets + lane))
 
 
 def emit_kernel(unit: Unit, interface: Interface, name: str, kernel: Kernel, scattered: bool) -> None:

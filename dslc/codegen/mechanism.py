@@ -10,6 +10,7 @@ from ranvier.dslc.ir.expr import Ref
 from ranvier.dslc.ir.graph import postorder, variables
 from ranvier.dslc.ir.kernel import VOLTAGE, Kernel, Program, instance
 from ranvier.dslc.ir.mechanism import Description
+from ranvier.dslc.passes.tabulate import switches
 
 
 def _names(refs: Iterable[Ref], *spaces: str) -> list[str]:
@@ -51,12 +52,13 @@ def emit_mechanism(
         stores=_full_names(stores),
         stepped=_full_names(ref for name in ("states", "concentrations") for ref in kernels.get(name, Kernel()).stores),
         table_entries=len(program.table),
+        table_switches=len(switches(program.table)),
         table_inputs=_full_names(inputs),
         table_origins=_full_names(_origins(program, inputs[1:])),
     )
     unit = Unit(target)
     if program.table:
-        emit_formulas(unit, width, inputs, program.table)
+        emit_formulas(unit, width, inputs, [*program.table, *switches(program.table)])
     for name, kernel in kernels.items():
         emit_kernel(unit, interface, name, kernel, scattered=description.kind not in ("density", "voltage"))
     return interface, str(unit.module)

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ranvier.dslc.abi import TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups
 from ranvier.dslc.codegen.control_flow import Code
@@ -12,13 +13,22 @@ _ROUNDER = 1.5 * 2**52
 _ROUNDER_BITS = struct.unpack("q", struct.pack("d", _ROUNDER))[0]
 
 
-def position(code: Code, v: Value, first_rows: Value, entries: int) -> tuple[Value, Value]:
-    """Where each lane's row starts, and how far its voltage is from the middle of that. A row of NaN if there is none."""
+class Place(NamedTuple):
+    """Where each lane's row starts, how far its voltage is from the middle of that, and whether there is such a row."""
+
+    starts: Value
+    x: Value
+    found: Value
+
+
+def position(code: Code, v: Value, first_rows: Value, entries: int) -> Place:
     rounded = code.fma(v, TABLE_ROWS_PER_MV, _ROUNDER + TABLE_ZERO)
     row = rounded.bits - _ROUNDER_BITS
     size = 4 * sum(map(len, table_groups(entries)))
-    start = (row.below(TABLE_ROWS) & (first_rows >= 0)).pick(row + first_rows.to(I64), 0) * size
-    return start, code.fma(v, TABLE_ROWS_PER_MV, (_ROUNDER + TABLE_ZERO) - rounded)
+    x = code.fma(v, TABLE_ROWS_PER_MV, (_ROUNDER + TABLE_ZERO) - rounded)
+    return Place(
+        (rounded.bits + (first_rows.to(I64) - _ROUNDER_BITS)) * size, x, row.below(TABLE_ROWS) & (first_rows >= 0)
+    )
 
 
 def look_up(code: Code, rows: Sequence[Array], offsets: Sequence[Value], x: Value, entries: int) -> list[Value]:

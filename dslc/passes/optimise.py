@@ -11,7 +11,8 @@ from ranvier.dslc.ir.mechanism import Description
 from ranvier.dslc.options import Options
 from ranvier.dslc.passes.hoist import hoist, steady_variables
 from ranvier.dslc.passes.prune import prune
-from ranvier.dslc.passes.relax import fuse_multiply_adds, multiply_by_reciprocals
+from ranvier.dslc.passes.relax import exact_nodes, fuse_multiply_adds, multiply_by_reciprocals
+from ranvier.dslc.passes.shorten import shorten
 from ranvier.dslc.passes.solvers.explicit import PADE
 from ranvier.dslc.passes.tabulate import tabulate
 
@@ -54,6 +55,10 @@ def optimise(description: Description, kernels: Mapping[str, Kernel], options: O
         roots, fast["prepare"] = hoist(roots, steady)
         return roots
 
+    if currents := fast.get("currents"):
+        exact = exact_nodes(currents.roots, [*assigned(), *currents.stores.values()])
+        sums = dict(zip(currents.sums, shorten([*currents.sums.values()], steady, exact), strict=True))
+        fast["currents"] = Kernel(currents.stores, sums, currents.effects)
     apply(lambda roots: multiply_by_reciprocals(roots, steady, assigned()))
     apply(hoisted)
     apply(lambda roots: fuse_multiply_adds(roots, assigned()))

@@ -12,7 +12,7 @@ from ranvier.dslc.passes.hoist import Steady, functions_of
 _SENSITIVE = ("lt", "le", "eq", "floor", "ceil", "trunc", "fmod", "effect", "fetch")
 
 
-def _exact(roots: list[Expr], also: Iterable[Expr]) -> set[Expr]:
+def exact_nodes(roots: list[Expr], also: Iterable[Expr]) -> set[Expr]:
     """The nodes to leave alone. The search stops at a loop's results: they are iterated to a tolerance, or counts."""
     order = postorder(roots)
     sensitive = [current for current in order if current.op in _SENSITIVE and not current.open_loops]
@@ -21,7 +21,7 @@ def _exact(roots: list[Expr], also: Iterable[Expr]) -> set[Expr]:
 
 def multiply_by_reciprocals(roots: list[Expr], steady: Steady, untouched: Iterable[Expr]) -> list[Expr]:
     """`x / c` becomes `x * (1 / c)` where `c` is steady and `x` is not."""
-    fixed, exact = functions_of(roots, steady), _exact(roots, untouched)
+    fixed, exact = functions_of(roots, steady), exact_nodes(roots, untouched)
 
     def rule(old: Expr, args: list[Expr]) -> Expr:
         if old.op == "div" and old not in exact and old.args[1] in fixed and old.args[0] not in fixed:
@@ -33,7 +33,7 @@ def multiply_by_reciprocals(roots: list[Expr], steady: Steady, untouched: Iterab
 
 def fuse_multiply_adds(roots: list[Expr], untouched: Iterable[Expr]) -> list[Expr]:
     """`a*b + c` becomes one operation. It is decided here, and not by LLVM, so that every vector width agrees."""
-    exact = _exact(roots, untouched)
+    exact = exact_nodes(roots, untouched)
 
     def rule(old: Expr, args: list[Expr]) -> Expr:
         if old.op in ("add", "sub") and old not in exact:

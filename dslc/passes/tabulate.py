@@ -3,8 +3,10 @@
 The engine reads those from a table of cubics wherever it has checked the table against the formulas.
 """
 
+from collections.abc import Sequence
+
 from ranvier.dslc.ir.expr import Expr, Ref, var
-from ranvier.dslc.ir.graph import cost, dependents, rewrite
+from ranvier.dslc.ir.graph import cost, dependents, postorder, rewrite
 from ranvier.dslc.ir.kernel import VOLTAGE, Kernel
 from ranvier.dslc.passes.hoist import Steady, functions_of, numbers_within
 
@@ -23,3 +25,10 @@ def tabulate(kernel: Kernel, steady: Steady) -> tuple[Kernel, tuple[Expr, ...]]:
         return kernel, ()
     looked_up = {entry: var(Ref("table", str(k))) for k, entry in enumerate(entries)}
     return kernel.transformed(lambda roots: rewrite(roots, looked_up)), tuple(entries)
+
+
+def switches(table: Sequence[Expr]) -> list[Expr]:
+    """The expressions at whose zeros a table's formulas may jump or bend, in however narrow a range of voltage."""
+    varying = dependents(table, [VOLTAGE])
+    corners = (found for found in postorder(table) if found in varying and found.op in ("lt", "le", "fabs"))
+    return list(dict.fromkeys(found.args[0] - (0 if found.op == "fabs" else found.args[1]) for found in corners))

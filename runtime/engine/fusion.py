@@ -88,6 +88,8 @@ class Fusion:
         self._pieces = _pieces(contents, phases) if contents.width == 1 else []
         self._runs = [[*filter(None, run)] for fused, run in itertools.groupby(self._pieces, bool) if fused]
         calls = sum(len(piece.slots) for piece in self._pieces if isinstance(piece, KernelCall))
+        before = [phase.function for phase, piece in zip(phases, self._pieces, strict=False) if not piece]
+        self._whole = len(self._runs) == 1 and bool(self._pieces[-1]) and set(before) <= {"drive", "deliver"}
         self.worthwhile = 0 < calls <= _MOST_CALLS
         self._sums = [
             contents.arena.starts[name] + k
@@ -98,7 +100,7 @@ class Fusion:
     @property
     def _key(self) -> object:
         mechanisms = [(block.entry.definition.digest, block.options) for block in self._contents.blocks]
-        return ["fused", cache.fingerprint(engine.__file__), mechanisms, self._runs, self._sums]
+        return ["fused", cache.fingerprint(engine.__file__), mechanisms, self._runs, self._sums, self._whole]
 
     @property
     def is_compiled(self) -> bool:
@@ -108,10 +110,13 @@ class Fusion:
         def emit() -> tuple[None, str]:
             from ranvier.runtime.engine.native.fused import llvm_text
 
-            return None, llvm_text(self._runs, self._contents.blocks, self._sums)
+            return None, llvm_text(self._runs, self._contents.blocks, self._sums, self._whole)
 
         self._library = _loaded(cache.remembered_code(self._key, emit)[1])
+        waves = next((phase.record for phase in self._phases if phase.function == "drive"), 0)
         found, numbers = [], itertools.count()
         for fused, run in itertools.groupby(zip(self._pieces, self._phases, strict=True), lambda pair: bool(pair[0])):
-            found += [Phase(self._library[f"run{next(numbers)}"], 0, "", "")] if fused else [phase for _, phase in run]
+            found += (
+                [Phase(self._library[f"run{next(numbers)}"], waves, "", "")] if fused else [phase for _, phase in run]
+            )
         return found

@@ -30,7 +30,7 @@ def emit(unit: Unit) -> None:
         _deliver(code, Fields(ENGINE, code.arguments[0]))
     with unit.function("deliver", [I64] * 2) as code:
         engine = Fields(ENGINE, code.arguments[1])
-        with code.when(_is_due(code, engine)):
+        with code.when(is_due(code, engine, engine.t_end)):
             code.call("deliver_due", engine.address)
     with unit.function("notify", [I64] * 7) as code:
         _notify(code, Fields(ENGINE, code.arguments[0]), Fields(RECEIVER, code.arguments[1]), *code.arguments[2:])
@@ -53,10 +53,10 @@ def _route(code: Code, spike: Fields, engine: Fields) -> None:
             code.call("push", engine.address, event.address)
 
 
-def _is_due(code: Code, engine: Fields) -> Value:
+def is_due(code: Code, engine: Fields, t_end: Value) -> Value:
     due = code.variable(code.truth(False))
     with code.when(engine.queue.count > 0):
-        due.value = item(EVENT, engine.queue.data, 0).time < engine.t_end - engine.slack
+        due.value = item(EVENT, engine.queue.data, 0).time < t_end - engine.slack
     return due.value
 
 
@@ -68,7 +68,7 @@ def _deliver(code: Code, engine: Fields) -> None:
     """A self-event in the second half of the step waits for the next, unless a later event needs it to have come."""
     event, waiting, sent = new_event(code), engine.waiting, engine.sent
     middle = 0.5 * (engine.t + engine.t_end)
-    with code.repeat(lambda: _is_due(code, engine) & engine.fault.equals(0)):
+    with code.repeat(lambda: is_due(code, engine, engine.t_end) & engine.fault.equals(0)):
         copy(item(EVENT, engine.queue.data, 0), event)
         code.call("remove_event", engine.address, 0)
         own = event.order >= SELF_EVENTS

@@ -12,12 +12,13 @@ from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.kernels import run_on_row, variables_used
 from ranvier.dslc.codegen.rows import Block, Row
 from ranvier.dslc.codegen.target import host
-from ranvier.dslc.codegen.values import I64, Array, Value
+from ranvier.dslc.codegen.values import F64, I64, Array, Value
 from ranvier.dslc.ir.expr import Ref
 from ranvier.dslc.ir.kernel import Kernel
 from ranvier.runtime.engine.fusion import Clearing, KernelCall, LoneSolve, Piece
+from ranvier.runtime.engine.native.events import is_due
 from ranvier.runtime.engine.native.tree import balance, check_finite
-from ranvier.runtime.engine.records import ENGINE, RECEIVER
+from ranvier.runtime.engine.records import ENGINE, RECEIVER, WAVEFORMS
 
 if TYPE_CHECKING:
     from ranvier.runtime.engine.block import Block as EngineBlock
@@ -48,6 +49,17 @@ class _Memory:
         self.zeros.add(index)
 
 
+def _place(call: KernelCall, interface: Interface, number: int, ref: Ref) -> int | None:
+    """Where an instance's variable is in the arena, if it is there."""
+    if ref.space == "instance":
+        return call.data + number * len(interface.fields) + interface.fields.index(ref.name)
+    if ref.space == "global":
+        return call.globals + interface.globals.index(ref.name)
+    if ref.space not in ("membrane", "peer") or not (start := call.arrays[interface.arrays.index(ref.name)]):
+        return None
+    return start + (call.slots if ref.space == "membrane" else call.peers)[number]
+
+
 class _Instance(Row):
     def __init__(self, block: Block, memory: _Memory, call: KernelCall, number: int) -> None:
         code = block.code
@@ -55,14 +67,7 @@ class _Instance(Row):
         self._memory, self._call, self._number = memory, call, number
 
     def _place(self, ref: Ref) -> int | None:
-        call, interface = self._call, self.block.interface
-        if ref.space == "instance":
-            return call.data + self._number * len(interface.fields) + interface.fields.index(ref.name)
-        if ref.space == "global":
-            return call.globals + interface.globals.index(ref.name)
-        if ref.space not in ("membrane", "peer") or not (start := call.arrays[interface.arrays.index(ref.name)]):
-            return None
-        return start + (call.slots if ref.space == "membrane" else call.peers)[self._number]
+        return _place(self._call, self.block.interface, self._number, ref)
 
     def load_membrane(self, refs: Iterable[Ref]) -> None:
         """All else too, so that nothing is first read inside a branch."""
@@ -95,28 +100,59 @@ def _solve(code: Code, engine: Fields, memory: _Memory, solve: LoneSolve) -> Non
         check_finite(code, engine, memory[x], 0)
 
 
-def llvm_text(runs: Sequence[Sequence[Piece]], blocks: Sequence["EngineBlock"], sums: Sequence[int]) -> str:
-    """The phases `run0`, `run1` and so on. `sums` are the places that are 0 until a step's first mechanism adds to them."""
-    unit = Unit(host())
-    programs = [block.entry.definition.program(block.options) for block in blocks]
+class _Emitter:
+    def __init__(self, blocks: Sequence["EngineBlock"], sums: Sequence[int]) -> None:
+        self._interfaces, self._sums = [block.interface for block in blocks], sums
+        self._kernels = [block.entry.definition.program(block.options).kernels for block in blocks]
+
+    def pieces(self, code: Code, engine: Fields, memory: _Memory, run: Sequence[Piece]) -> None:
+        for piece in run:
+            if isinstance(piece, KernelCall):
+                memory.zeros.update(self._sums if piece.first_sum else ())
+                _kernel(
+                    code, engine, memory, piece, self._interfaces[piece.block], self._kernels[piece.block][piece.kernel]
+                )
+            elif isinstance(piece, Clearing):
+                for place in piece.places:
+                    memory.clear(place)
+            else:
+                _solve(code, engine, memory, piece)
+
+    def _changing(self, run: Sequence[Piece]) -> list[int]:
+        places: list[int | None] = [row[0] for piece in run if isinstance(piece, LoneSolve) for row in piece.places]
+        for call in (piece for piece in run if isinstance(piece, KernelCall)):
+            interface, stores = self._interfaces[call.block], self._kernels[call.block][call.kernel].stores
+            places += [_place(call, interface, number, ref) for number in range(len(call.slots)) for ref in stores]
+        return sorted({place for place in places if place is not None})
+
+    def steps(self, code: Code, engine: Fields, memory: _Memory, run: Sequence[Piece]) -> None:
+        """Go on to the next step for as long as no waveform changes and no event is due. The record is the waveforms'."""
+        carried = {place: code.variable(memory[place]) for place in self._changing(run)}
+        going, waves = code.variable(code.truth(True)), Fields(WAVEFORMS, code.arguments[0])
+        with code.repeat(lambda: going.value):
+            memory.known = {place: variable.value for place, variable in carried.items()}
+            self.pieces(code, engine, memory, run)
+            for place, variable in carried.items():
+                variable.value = memory[place]
+            position, t = engine.position + 1, engine.t_end
+            t_end = engine.origin + (position + 1).to(F64) * engine.dt
+            going.value = (position < engine.stop) & engine.fault.equals(0) & ~is_due(code, engine, t_end)
+            with code.when(~waves.address.equals(0)):
+                going.value &= t + waves.lead * engine.dt + engine.slack < waves.steady_until
+            with code.when(going.value, likely=True):
+                engine.position, engine.step, engine.t, engine.t_end = position, engine.step + 1, t, t_end
+
+
+def llvm_text(
+    runs: Sequence[Sequence[Piece]], blocks: Sequence["EngineBlock"], sums: Sequence[int], whole: bool
+) -> str:
+    """The phases `run0`, `run1` and so on. `sums` are the places that are 0 until a step's first mechanism adds to them.
+
+    With `whole`, the one run is all of a step but for its waveforms and its events.
+    """
+    unit, emitter = Unit(host()), _Emitter(blocks, sums)
     for number, run in enumerate(runs):
         with unit.function(f"run{number}", [I64] * 2) as code:
             engine = Fields(ENGINE, code.arguments[1])
-            memory = _Memory(code, engine.arena)
-            for piece in run:
-                if isinstance(piece, KernelCall):
-                    memory.zeros.update(sums if piece.first_sum else ())
-                    _kernel(
-                        code,
-                        engine,
-                        memory,
-                        piece,
-                        blocks[piece.block].interface,
-                        programs[piece.block].kernels[piece.kernel],
-                    )
-                elif isinstance(piece, Clearing):
-                    for place in piece.places:
-                        memory.clear(place)
-                else:
-                    _solve(code, engine, memory, piece)
+            (emitter.steps if whole else emitter.pieces)(code, engine, _Memory(code, engine.arena), run)
     return str(unit.module)

@@ -61,7 +61,8 @@ def _advance(code: Code, engine: Fields) -> None:
                 position = engine.position
                 engine.t, engine.t_end = origin + position.to(F64) * dt, origin + (position + 1).to(F64) * dt
                 _run_phases(code, engine, first, end, timed)
-                engine.position, engine.step = position + 1, engine.step + 1
+                # A fused phase may have taken several steps.
+                engine.position, engine.step = engine.position + 1, engine.step + 1
 
 
 def emit(unit: Unit) -> None:
