@@ -1,0 +1,227 @@
+"""A model's present state, and the machine that is kept ready for it.
+
+The tree and the state are the whole truth. The machine is brought up to date with them only when it is needed.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ranvier.dslc.diagnostics import ModelError, nearest
+from ranvier.workbench.fields import Value
+from ranvier.workbench.machine import Machine
+from ranvier.workbench.node import Node, UnknownName
+from ranvier.workbench.plan import Plan
+from ranvier.workbench.result import Result
+from ranvier.workbench.running import Progress, Recorder, Timing, Trace, observe, probes
+from ranvier.workbench.state import State
+
+if TYPE_CHECKING:
+    from ranvier.workbench.model import Model
+
+_REMEMBERED_PATTERNS = 256
+
+
+class Snapshot(NamedTuple):
+    """`given` has each node's signature and values, by path. There is no `state` before the first run."""
+
+    given: Mapping[str, tuple[str, Mapping[str, Value]]]
+    state: State | None
+
+
+def has_wildcard(pattern: str) -> bool:
+    return isinstance(pattern, str) and ("*" in pattern or "?" in pattern)
+
+
+def matcher(pattern: str) -> Callable[[str], object]:
+    return re.compile(re.sub(r"(\\\*)+", ".*", re.escape(pattern)).replace(r"\?", ".")).fullmatch
+
+
+class Session:
+    def __init__(self, model: "Model") -> None:
+        self._model = model
+        self.state: State | None = None
+        self.restructured()
+
+    def restructured(self) -> None:
+        self._machine: Machine | None = None
+        self._recorder: tuple[Sequence[Trace], Recorder] | None = None
+        self._observed: dict[Trace, None] = {}
+        self._changed: dict[tuple[Node, str], None] = {}
+        self._initial: State | None = None
+        self._nodes: list[tuple[Node, str, str]] | None = None
+        self._matches: dict[str, list[tuple[Node, str]]] = {}
+
+    def _tree(self) -> list[tuple[Node, str, str]]:
+        if self._nodes is None:
+            self._nodes = [(node, node.path, node._signature()) for node in self._model._walk()]
+        return self._nodes
+
+    def match(self, pattern: str, computed: bool = False, needed: bool = True) -> list[tuple[Node, str]]:
+        """The numbers that a name or a wildcard stands for. A wildcard leaves out those that are `computed`."""
+        if not has_wildcard(pattern):
+            if not needed and pattern not in self._model:
+                return []
+            node, name = self._model._resolve(pattern)
+            if needed and not name:
+                raise UnknownName(f"`{pattern}` is not a number", hint=nearest("", map(node._key, node._fields)))
+            return [(node, name)] if name else []
+        if pattern not in self._matches:
+            if len(self._matches) > _REMEMBERED_PATTERNS:
+                self._matches.clear()
+            fits = matcher(pattern)
+            self._matches[pattern] = [
+                (node, name)
+                for node, path, _ in self._tree()
+                for name in node._fields
+                if fits(f"{path}.{name}" if path else name)
+            ]
+        found = [
+            (node, name) for node, name in self._matches[pattern] if computed or node._fields[name].kind != "computed"
+        ]
+        if needed and not found:
+            known = {f"*.{name}" for node, _, _ in self._tree() for name in node._fields} - {pattern}
+            raise UnknownName(f"no parameter or state matches `{pattern}`", hint=nearest(pattern, known))
+        return found
+
+    def traces(self, record: str | Iterable[str] | None) -> list[Trace]:
+        if record is None:
+            return [Trace(node, name) for node, _, _ in self._tree() for name in node._recorded_by_default()]
+        found: dict[tuple[Node, str], bool] = {}
+        for pattern in [record] if isinstance(record, str) else record:
+            for one in self.match(pattern, computed=True):
+                found[one] = found.get(one, True) and has_wildcard(pattern)
+        return [Trace(*one, optional) for one, optional in found.items()]
+
+    def known(self, node: Node, name: str) -> Value | None:
+        """The present value, if it can be told without running INITIAL."""
+        if self.state is not None and (key := node._key(name)) in self.state.keys:
+            return self.state.value(key)
+        return node._given(name) if name in node._values or node._field(name).kind == "parameter" else None
+
+    def get(self, node: Node, name: str) -> Value:
+        key = node._key(name)
+        if node._field(name).kind != "computed" and (value := self.known(node, name)) is not None:
+            return value
+        if node._field(name).kind == "computed" and not math.isnan(default := node._field(name).default):
+            return default
+        state = self.present()
+        if key not in state.keys or (node._field(name).kind == "computed" and key not in self._ready().plans[0].named):
+            raise ModelError(f"`{key}` is worked out within each step", hint=f'record it: `run(..., record="{key}")`')
+        return state.value(key)
+
+    def set(self, changes: Iterable[tuple[Node, str, Any]]) -> None:
+        """All of them, or none if one is refused. Once the model has run, a state is set for the present alone."""
+        accepted = [(node, name, node._check(name, given, f"`{node._key(name)}`")) for node, name, given in changes]
+        for node, name, value in accepted:
+            if self.state is None or node._field(name).kind != "state":
+                self._give(node, {**node._values, name: value})
+        if self.state is not None:
+            if any(
+                node._field(name).kind == "state" and node._key(name) not in self.state.keys
+                for node, name, _ in accepted
+            ):
+                self.present()
+            assignments = (one for node, name, value in accepted for one in node._assignments(name, value))
+            self.state = self.state.changed(assignments)
+            stale = {owner._key(variable) for node, name, _ in accepted for owner, variable in node._outdated_by(name)}
+            if stale & self.state.keys.keys():
+                self.forget(stale.__contains__)
+
+    def _give(self, node: Node, values: Mapping[str, Value]) -> None:
+        old, node._values, self._initial = node._values, values, None
+        for name in old.keys() | values.keys():
+            if old.get(name) != values.get(name):
+                self._changed[node, name] = None
+            if (name in old) != (name in values) and (name not in node._fields or node._restructures(name)):
+                node._restructured()
+
+    def forget(self, unwanted: Callable[[str], bool]) -> None:
+        if self.state is not None:
+            self.state = self.state.without(unwanted)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot({path: (signature, node._values) for node, path, signature in self._tree()}, self.state)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """A node that has been added since keeps its parameters, and is initialised."""
+        alike = set()
+        for node, path, signature in self._tree():
+            if path in snapshot.given and snapshot.given[path][0] == signature:
+                alike.add(path)
+                if node._values is not snapshot.given[path][1]:
+                    self._give(node, snapshot.given[path][1])
+        self.state = snapshot.state
+        if gone := snapshot.given.keys() - alike:
+            self.forget(lambda key: key in gone or key.partition(".%")[0] in gone or key.rpartition(".")[0] in gone)
+
+    def _build(self) -> Machine:
+        plan = Plan(self._model)
+        observe(plan, probes(plan, list(self._observed)))
+        self._machine, self._recorder = Machine([plan]), None
+        return self._machine
+
+    def _store(self, machine: Machine, node: Node, name: str) -> bool:
+        """Returns whether the number is one that the machine holds as it is."""
+        field, overrides = node._field(name), machine.plans[0].overrides
+        assignments = list(node._assignments(name, node._given(name)))
+        if not all(key in machine.keys for key, _ in assignments):
+            return False
+        for key, value in assignments:
+            if field.kind == "parameter" or not math.isnan(field.default):
+                machine.set_start(key, value)
+            if field.kind == "state":
+                overrides.pop(key, None)
+                if name in node._values:
+                    overrides[key] = value
+        return True
+
+    def _ready(self) -> Machine:
+        machine = self._machine
+        if machine is None:
+            machine = self._build()
+        elif not all([self._store(machine, *one) for one in self._changed]):  # noqa: C419, as each must be stored
+            plan = Plan(self._model)
+            if plan.extended or plan.skeleton() != machine.plans[0].skeleton():
+                machine = self._build()
+            else:
+                for cell, old in zip(plan.cells, machine.plans[0].cells, strict=True):
+                    cell.observed = old.observed
+                if any((plan.area(gid) != machine.plans[0].area(gid)).any() for gid in range(len(plan.cells))):
+                    self._recorder = None
+                machine.update(plan)
+        self._changed.clear()
+        return machine
+
+    def present(self) -> State:
+        """With a value for every key that the model now has."""
+        machine = self._ready()
+        if self.state is None:
+            if self._initial is None:
+                machine.start(self._model.dt)
+                self._initial = machine.capture()
+            return self._initial
+        if self.state.keys is not machine.keys:
+            machine.load([self.state])
+            self.state = machine.capture()
+        return self.state
+
+    def run(self, timing: Timing, traces: Sequence[Trace], progress: Progress | None) -> Result:
+        if self._machine is None:
+            self._observed |= dict.fromkeys(trace._replace(optional=True) for trace in traces)
+        machine = self._ready()
+        if self._recorder is None or self._recorder[0] != traces:
+            wanted = probes(machine.plans[0], traces)
+            self._observed |= dict.fromkeys(trace._replace(optional=True) for trace in traces)
+            if observe(machine.plans[0], wanted):
+                self._machine = None
+                machine = self._build()
+            self._recorder = traces, Recorder(machine, [wanted])
+        if self.state is None:
+            machine.start(timing.dt)
+        else:
+            machine.load([self.state])
+        (result,) = self._recorder[1].run(timing, progress)
+        self.state = machine.capture()
+        return result
