@@ -59,6 +59,7 @@ class Execution:
         self._numbers = itertools.count()
         self._operations = 0
         self._depth = 0
+        self._rounds: Ref | None = None
 
     def __getitem__(self, ref: Ref) -> Expr:
         value = self.values.get(ref)
@@ -179,8 +180,9 @@ class Execution:
             self.choose(condition, self.outcome(condition, action))
 
     def repeat(self, condition: Callable[[], Expr], body: Callable[[], object], span: Span) -> None:
-        """A loop whose number of rounds is known only when it runs."""
-        rounds = self.fresh("scratch", "%rounds")
+        """A loop whose number of rounds is known only when it runs. Nested loops share one allowance of rounds."""
+        outer = self._rounds
+        rounds = self._rounds = outer or self.fresh("scratch", "%rounds")
 
         def counted() -> None:
             body()
@@ -190,8 +192,10 @@ class Execution:
             return condition() & (self[rounds] < MAX_LOOP_ROUNDS)
 
         self.bounded_repeat(going, counted)
-        message = f"this loop has gone round {MAX_LOOP_ROUNDS:,} times in one step"
-        self.fault(self.values.pop(rounds) >= MAX_LOOP_ROUNDS, message, span, "check that its condition can fail")
+        self._rounds = outer
+        if outer is None:
+            message = f"this loop, with those inside it, has gone round {MAX_LOOP_ROUNDS:,} times in one step"
+            self.fault(self.values.pop(rounds) >= MAX_LOOP_ROUNDS, message, span, "check that its condition can fail")
 
     def bounded_repeat(self, condition: Callable[[], Expr], body: Callable[[], object]) -> None:
         """A loop that is sure to end. The condition may change variables, as C's does, and may be run again."""

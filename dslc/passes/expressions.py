@@ -48,7 +48,7 @@ def places(run: Execution, name: tree.Name, variable: Variable) -> list[tuple[Ex
     if outside is TRUE and run.guard is TRUE:
         raise ModelError(f"`{name.name}` has no element {index.value:g}", name.span, hint)
     run.fault(outside, f"the index is outside `{name.name}`", name.span, hint)
-    run.spend(10 * variable.size, name.span)
+    run.spend(25 * variable.size, name.span)
     return [(index.equals(k), ref) for k, ref in enumerate(variable.refs)]
 
 

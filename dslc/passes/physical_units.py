@@ -48,10 +48,17 @@ _FACTOR = re.compile(r"(/)|((?:\d+\.?\d*|\.\d+)(?:[eE]?[+-]\d+|[eE]\d+)?)|([A-Za
 
 def parse_unit(text: str, aliases: Mapping[str, str]) -> Unit:
     """Factors multiply, with spaces or hyphens between them, and all that follows a `/` divides."""
+    try:
+        return _product(text, dict(aliases))
+    except RecursionError:
+        raise UnknownUnit(text) from None
+
+
+def _product(text: str, aliases: dict[str, str | Unit]) -> Unit:
     unit, sign = Unit(), 1
     for slash, number, word, exponent, stray in _FACTOR.findall(text):
-        if stray:
-            raise UnknownUnit(stray)
+        if stray or len(exponent) > 3:
+            raise UnknownUnit(stray or word + exponent)
         if slash:
             sign = -1
         elif number and (size := float(re.sub(r"(?<=[\d.])(?=[+-])", "e", number))):
@@ -61,13 +68,15 @@ def parse_unit(text: str, aliases: Mapping[str, str]) -> Unit:
     return unit
 
 
-def _named(word: str, aliases: Mapping[str, str]) -> Unit:
+def _named(word: str, aliases: dict[str, str | Unit]) -> Unit:
     if word in aliases:
-        return parse_unit(aliases[word], {name: meaning for name, meaning in aliases.items() if name != word})
+        meaning = aliases.pop(word)  # within its own definition, a word has its built-in meaning
+        aliases[word] = unit = _product(meaning, aliases) if isinstance(meaning, str) else meaning
+        return unit
     if word in BASE_UNITS:
         return Unit(1.0, tuple(int(word == base) for base in BASE_UNITS))
     if word in _DEFINITIONS:
-        return parse_unit(_DEFINITIONS[word], {})
+        return _product(_DEFINITIONS[word], {})
     if word in _PREFIXES:
         return Unit(_PREFIXES[word])
     for prefix, size in (_PREFIXES | _SHORT_PREFIXES).items():

@@ -13,6 +13,7 @@ from ranvier.dslc.passes.verbatim import translate
 from ranvier.dslc.syntax import tree
 
 MAX_ARRAY_SIZE = 20_000
+MAX_ELEMENTS = 100_000
 
 _KINDS = {
     "SUFFIX": "density",
@@ -42,6 +43,9 @@ def resolve(source: Source, nodes: list[tree.Node]) -> Module:
         module.variables[name] = Variable(name, "builtin")
     for declaration in declarations:
         _declare(module, declaration)
+    arrays = [variable for variable in module.variables.values() if variable.size]
+    if sum(array.size or 0 for array in arrays) > MAX_ELEMENTS:
+        raise ModelError(f"the arrays have over {MAX_ELEMENTS:,} elements in all", arrays[-1].span, "make them smaller")
     for use in (node for node in nodes if isinstance(node, tree.UseIon)):
         _use_ion(module, use, declarations)
     for listing in listings:

@@ -26,7 +26,9 @@ def _body(run: Execution, body: tree.Body) -> None:
 
 def _local(run: Execution, node: tree.Local) -> None:
     for declaration in node.declarations:
-        run.declare(declaration.name, size=array_size(run.module, declaration))
+        size = array_size(run.module, declaration)
+        run.spend(size or 0, declaration.span)
+        run.declare(declaration.name, size=size)
 
 
 def _if(run: Execution, node: tree.If) -> None:

@@ -1,6 +1,6 @@
 """Linear algebra done while compiling."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 
 from ranvier.dslc.ir.calculus import times
@@ -8,11 +8,13 @@ from ranvier.dslc.ir.expr import ZERO, Expr
 from ranvier.dslc.ir.functions import total
 
 
-def sparse_solve(matrix: Sequence[Sequence[Expr]], right: Sequence[Expr], last: Collection[int] = ()) -> list[Expr]:
+def sparse_solve(
+    matrix: Sequence[Sequence[Expr]], right: Sequence[Expr], last: Collection[int], spend: Callable[[int], None]
+) -> list[Expr]:
     """Gaussian elimination on the diagonal, in the order that fills in least (Markowitz 1957).
 
     It needs no pivoting for a backward Euler step, whose matrix is diagonally dominant. The rows in `last`,
-    conservation laws, are not, and so wait until the rest is done.
+    conservation laws, are not, and so wait until the rest is done. `spend` is told of the work before it is done.
     """
     rows = {i: {j: entry for j, entry in enumerate(row) if entry is not ZERO} for i, row in enumerate(matrix)}
     right = list(right)
@@ -24,6 +26,7 @@ def sparse_solve(matrix: Sequence[Sequence[Expr]], right: Sequence[Expr], last: 
                 users[j].append(i)
         pivot = min(rows, key=lambda k: (k in last, (len(rows[k]) - 1) * len(users[k])))
         pivot_row = rows.pop(pivot)
+        spend(2 * len(users[pivot]) * len(pivot_row))
         inverse = 1 / pivot_row.pop(pivot, ZERO)
         for i in users[pivot]:
             factor = rows[i].pop(pivot) * inverse

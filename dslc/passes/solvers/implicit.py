@@ -14,7 +14,7 @@ from ranvier.dslc.passes.equations import residuals, run_system
 from ranvier.dslc.passes.execution import Execution
 from ranvier.dslc.passes.solvers.elimination import conservation_laws, reduced_rows, sparse_solve
 from ranvier.dslc.passes.solvers.newton import Matrix, Problem, find_root, iterate, jacobian
-from ranvier.dslc.passes.solvers.system import Rates, changing_states, rates_at, unknowns
+from ranvier.dslc.passes.solvers.system import Rates, changing_states, rates_at, require_solvable, unknowns
 from ranvier.dslc.syntax import tree
 
 # The search for a steady state takes backward Euler steps that grow from the first to the last, in ms.
@@ -57,13 +57,15 @@ def _implied_laws(system: Rates, states: list[Ref], symbols: list[Expr], start: 
 
 def backward_euler(run: Execution, block: tree.Routine) -> None:
     if states := changing_states(run, block):
+        require_solvable(states, block.span)
         symbols = unknowns(run, states)
         system = rates_at(run, block, states, symbols)
         laws = _stated_laws(system, states, symbols)
         rows = zip(states, symbols, system.rates, system.volumes, strict=True)
         steps = [volume * (1 / DT) * (x - run[state]) - rate for state, x, rate, volume in rows]
         equations = [laws.get(k, step) for k, step in enumerate(steps)]
-        problem = Problem(states, symbols, equations, partial(sparse_solve, last=laws), block.span)
+        solver = partial(sparse_solve, last=laws, spend=partial(run.spend, span=block.span))
+        problem = Problem(states, symbols, equations, solver, block.span)
         find_root(run, problem, positive=block.kind == "KINETIC")
     run_system(run, block)  # so that what the block assigns agrees with the new states
 
@@ -71,12 +73,13 @@ def backward_euler(run: Execution, block: tree.Routine) -> None:
 def steady_state(run: Execution, block: tree.Routine) -> None:
     """Follow the system to where it settles, whatever the time step. Conserved totals are held exactly."""
     if states := changing_states(run, block):
+        require_solvable(states, block.span)
         symbols = unknowns(run, states)
         system = rates_at(run, block, states, symbols)
         start = [run[state] for state in states]
         laws = _stated_laws(system, states, symbols) | _implied_laws(system, states, symbols, start)
         equations = [laws.get(k, -rate) for k, rate in enumerate(system.rates)]
-        slopes = jacobian(equations, symbols)
+        slopes = jacobian(run, equations, symbols, block.span)
 
         def matrix_at(count: Expr) -> Matrix:
             inertia = 1 / minimum(_FIRST_STEP * call("pow", _GROWTH, count), _LAST_STEP)
@@ -107,6 +110,7 @@ def algebraic(run: Execution, block: tree.Routine) -> None:
     present = set(postorder(found))
     states = [state for state, symbol in zip(candidates, every, strict=True) if symbol in present]
     symbols = [symbol for symbol in every if symbol in present]
+    require_solvable(states, block.span)
     if len(found) != len(states):
         hint = f"its unknowns are {', '.join(state.name for state in states) or 'STATEs, and it names none'}"
         raise ModelError(f"`{block.name}` has {len(found)} equations for {len(states)} states", block.span, hint)

@@ -31,11 +31,12 @@ class Problem(NamedTuple):
     span: Span
 
 
-def jacobian(residuals: Sequence[Expr], symbols: Sequence[Expr]) -> list[list[Expr]]:
+def jacobian(run: Execution, residuals: Sequence[Expr], symbols: Sequence[Expr], span: Span) -> list[list[Expr]]:
     matrix = [[ZERO] * len(symbols) for _ in residuals]
     parts = [set(postorder([residual])) for residual in residuals]
     for j, symbol in enumerate(symbols):
         rows = [i for i, part in enumerate(parts) if symbol in part]
+        run.spend(len(set().union(*(parts[i] for i in rows))) // 4, span)
         for i, slope in zip(rows, derivatives([residuals[i] for i in rows], symbol), strict=True):
             matrix[i][j] = slope
     return matrix
@@ -43,7 +44,7 @@ def jacobian(residuals: Sequence[Expr], symbols: Sequence[Expr]) -> list[list[Ex
 
 def find_root(run: Execution, problem: Problem, *, positive: bool = False) -> None:
     """Set the states to the root, starting from their present values."""
-    matrix = jacobian(problem.residuals, problem.symbols)
+    matrix = jacobian(run, problem.residuals, problem.symbols, problem.span)
     if is_affine(problem.residuals, problem.symbols):
         right = [ZERO - constant for constant in at_zero(problem.residuals, problem.symbols)]
         run.values.update(zip(problem.states, problem.solve(matrix, right), strict=True))

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ranvier.dslc.diagnostics import ModelError, Span
 from ranvier.dslc.ir.expr import Expr, Ref, var
 from ranvier.dslc.ir.kernel import instance
 from ranvier.dslc.passes.equations import run_system
 from ranvier.dslc.passes.execution import Conservation, Execution
 from ranvier.dslc.syntax import tree
+
+MAX_SYSTEM = 500
 
 
 class Rates(NamedTuple):
@@ -17,6 +20,12 @@ class Rates(NamedTuple):
     volumes: list[Expr]
     conservations: list[Conservation]
     stoichiometry: list[dict[Ref, float]]
+
+
+def require_solvable(states: Sequence[Ref], span: Span) -> None:
+    if len(states) > MAX_SYSTEM:
+        message = f"this system has {len(states):,} unknowns, and the limit is {MAX_SYSTEM}"
+        raise ModelError(message, span, "split it into several blocks")
 
 
 def unknowns(run: Execution, states: Sequence[Ref]) -> list[Expr]:
