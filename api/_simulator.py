@@ -12,6 +12,7 @@ from ranvier._arbor_names import (
     modcc,
 )
 from ranvier._config import config, print_config
+from ranvier._mpi import mpi_comm, mpi_finalize, mpi_init, mpi_is_finalized, mpi_is_initialized
 from ranvier.catalogues.archive import load_catalogue
 from ranvier.catalogues.build import build_catalogue
 from ranvier.catalogues.builtin import (
@@ -285,6 +286,11 @@ __all__ = [
     "modcc",
     "morphology",
     "morphology_provider",
+    "mpi_comm",
+    "mpi_finalize",
+    "mpi_init",
+    "mpi_is_finalized",
+    "mpi_is_initialized",
     "mpoint",
     "msegment",
     "network_connection_info",

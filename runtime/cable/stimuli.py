@@ -28,7 +28,10 @@ def points(envelope: Envelope, unit: U.unit, what: str) -> tuple[list[float], li
 def oscillation(frequency: U.quantity | None, phase: U.quantity | None) -> tuple[float, float]:
     """In kHz and radians."""
     rate = 0.0 if frequency is None else U.value_in(frequency, U.kHz, "a stimulus's frequency")
-    return rate, 0.0 if phase is None else U.value_in(phase, U.rad, "a stimulus's phase")
+    angle = 0.0 if phase is None else U.value_in(phase, U.rad, "a stimulus's phase")
+    if math.isinf(rate) or math.isinf(angle):
+        raise ModelError("a stimulus's frequency and phase must be finite")
+    return rate, angle
 
 
 class i_clamp:
@@ -56,6 +59,8 @@ class i_clamp:
             self._times, self._values = points(current, U.nA, what)
         else:
             self._times, self._values = [0.0], [U.value_in(current, U.nA, what)]
+        if not all(map(math.isfinite, self._values)):
+            raise ModelError(f"{what} is infinite")
         self._frequency, self._phase = oscillation(frequency, phase)
 
     @property

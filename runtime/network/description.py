@@ -1,5 +1,6 @@
 """Arbor's language for networks: which sources connect to which targets, with what weights and delays."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
@@ -15,6 +16,8 @@ from ranvier.runtime.network.addresses import cell_kind
 # With the definitions of their labels written out. Nested `join`s count as one.
 MAX_DEPTH = 100
 MAX_CALLS = 1_000_000
+# A truncated distribution is drawn from until a value is in its range.
+_LEAST_SHARE = 1e-3
 
 _KINDS = {f"{kind.name.replace('_', '-')}-cell": kind for kind in cell_kind}
 _FORMS = language(
@@ -110,6 +113,15 @@ class network_value(_Custom):
     _sort = "value"
 
 
+def _share(mean: float, deviation: float, low: float, high: float) -> float:
+    """How much of a normal distribution lies in a range."""
+    if not deviation:
+        return low < mean <= high
+    return (
+        abs(math.erf((high - mean) / deviation / math.sqrt(2)) - math.erf((low - mean) / deviation / math.sqrt(2))) / 2
+    )
+
+
 class _Linker:
     """Turns texts into trees of calls, with each label replaced by its definition."""
 
@@ -150,6 +162,8 @@ class _Linker:
             return call
         if step.name in ("uniform-distribution", "truncated-normal-distribution") and arguments[-2] >= arguments[-1]:
             raise ModelError("the range of a distribution must end above its start", step.span)
+        if step.name == "truncated-normal-distribution" and _share(*arguments[1:]) < _LEAST_SHARE:
+            raise ModelError("this range holds almost none of the distribution", step.span, "check its mean and width")
         inner = [argument for argument in arguments if isinstance(argument, Call)]
         depth, size = 1 + max((call.depth for call in inner), default=0), 1 + sum(call.size for call in inner)
         if depth > MAX_DEPTH or size > MAX_CALLS:

@@ -57,7 +57,7 @@ def _terminals(recipe: Recipe, cells: Cells) -> tuple[Terminals, Terminals]:
         motion, kind = recipe.cell_isometry(gid), recipe.cell_kind(gid)
         placed = place_pwlin(cell.shape.shape, motion) if isinstance(cell, LoweredCable) else None
         for parts, sites in zip(found, _sites(cell), strict=True):
-            count, (branch, pos) = len(sites.locations), np.reshape(sites.locations, (-1, 2)).T
+            count, (branch, pos) = len(sites.locations), np.reshape(list(sites.locations), (-1, 2)).T
             labels = np.empty(count, np.int64)
             for k, numbers in enumerate(sites.labels.values()):
                 labels[numbers] = k
@@ -145,7 +145,8 @@ def generate_network_connections(
         return []
     context = context or Context()
     cells = _lowered(recipe, decomp or partition_load_balance(recipe, context))
-    sources, targets, weights, delays = generate(recipe, description, cells, context._ranks.gather)
+    with context._ranks.together():
+        sources, targets, weights, delays = generate(recipe, description, cells, context._ranks.gather)
     starts, ends = ({k: side.of.info(k) for k in np.unique(side.which).tolist()} for side in (sources, targets))
     order = np.argsort(sources.which, kind="stable")
     rows = zip(*(column[order].tolist() for column in (sources.which, targets.which, weights, delays)), strict=True)

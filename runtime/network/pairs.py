@@ -1,6 +1,7 @@
 """The selections and the values of a network description, evaluated on arrays of sources and targets."""
 
 import functools
+import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -23,7 +24,6 @@ _STREAMS = {
     "normal-distribution": 8405,
     "truncated-normal-distribution": 380237,
 }
-_MOST_DRAWS = 10_000
 _FOLDS = {"add": np.add, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "min": np.minimum, "max": np.maximum}
 
 
@@ -143,13 +143,11 @@ def _normal(call: Call, sources: Side, targets: Side, draw: int = 0) -> Floats:
 
 def _truncated_normal(call: Call, sources: Side, targets: Side) -> Floats:
     found, left = np.empty(len(sources.which)), np.arange(len(sources.which))
-    for draw in range(_MOST_DRAWS):
-        found[left] = drawn = _normal(call, sources.take(left), targets.take(left), draw)
-        if len(left) > 1000 and draw > 20 and len(left) > 0.99 * len(found):
-            break
-        if not len(left := left[(drawn <= call.arguments[3]) | (drawn > call.arguments[4])]):
-            return found
-    raise ModelError("this range holds almost none of the distribution", call.span, "check the mean and the deviation")
+    draws = itertools.count()
+    while len(left):
+        found[left] = drawn = _normal(call, sources.take(left), targets.take(left), next(draws))
+        left = left[(drawn <= call.arguments[3]) | (drawn > call.arguments[4])]
+    return found
 
 
 def _custom(call: Call, sources: Side, targets: Side, kind: type) -> Any:

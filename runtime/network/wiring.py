@@ -13,10 +13,11 @@ from ranvier.runtime.engine.group import Group
 from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.network.addresses import as_local, cell_member
 from ranvier.runtime.network.arrays import Bulk, connection_arrays
-from ranvier.runtime.network.building import Population, Resident, concerning
+from ranvier.runtime.network.building import Population, concerning
 from ranvier.runtime.network.generation import generate
 from ranvier.runtime.network.recipe import as_delay, as_weight, connection, event_generator, raw_connection
 from ranvier.runtime.network.recipe import recipe as Recipe
+from ranvier.runtime.network.resident import Resident
 from ranvier.runtime.network.resolver import Labels, Resolver
 from ranvier.runtime.network.schedules import schedule_base
 
@@ -120,7 +121,11 @@ class _Inputs:
         if len(bulk.gids):
             own = slice(*bulk.gids.searchsorted([gid, gid + 1]))
             found.append(Connections(bulk.sources[own], bulk.targets[own], bulk.weights[own], bulk.delays[own]))
-        return [part for part in found if len(part.sources)]
+        found = [part for part in found if len(part.sources)]
+        for part in (part for part in found if not part.delays.all()):
+            source = part.sources[part.delays.argmin()] >> 32
+            raise ModelError(f"its connection from cell {source} has no delay", hint="give it one of at least dt")
+        return found
 
     def generators(self, gid: int) -> list[tuple[event_generator, int]]:
         given = _checked(self._recipe.event_generators(gid), event_generator, "event_generators", gid)

@@ -1,0 +1,169 @@
+"""Cell 0 has three synapses that never decay, so that each one's conductance is the sum of the weights it was sent."""
+
+import numpy as np
+import pytest
+from cable_rig import Run, cell, events, recipe
+
+import ranvier as A
+from ranvier import units as U
+
+G = {"g": ("point_state_cell", "expsyn", "g")}
+
+
+def cells(A=A):
+    decor = A.decor()
+    decor.place("(location 0 0.1)", A.synapse("expsyn", tau=1e30), "first")
+    decor.place("(join (location 0 0.5) (location 0 0.9))", A.synapse("expsyn", tau=1e30), "pair")
+    sources = [
+        A.spike_source_cell("out", A.explicit_schedule([t * A.units.ms for t in times])) for times in ([0.5], [0.5, 1])
+    ]
+    return [cell(decor, volumes=3, A=A), *sources]
+
+
+def received(A=A, **methods):
+    return Run(cells(A), G, 4.5, 2**-5, 4, A=A, **methods)["g"][-1].tolist()
+
+
+def onto_first(*given):
+    return lambda gid: list(given) if gid == 0 else []
+
+
+def in_turns(A):
+    policy = A.selection_policy
+    turns = [
+        policy.round_robin_halt,
+        policy.round_robin,
+        policy.round_robin_halt,
+        policy.round_robin,
+        policy.round_robin,
+    ]
+    links = [
+        A.connection((1, "out"), A.cell_local_label("pair", turn), 2**k, 1 * A.units.ms) for k, turn in enumerate(turns)
+    ]
+    raw = A.raw_connection(A.cell_member(1, 0), A.cell_local_label("pair", policy.round_robin), 32, 1 * A.units.ms)
+    inputs = [events(A.cell_local_label("pair", policy.round_robin), weight, [1], A) for weight in (64, 128)]
+    return received(
+        A, connections_on=onto_first(*links), raw_connections_on=onto_first(raw), event_generators=onto_first(*inputs)
+    )
+
+
+def test_round_robin_moves_on_and_halt_does_not():
+    assert in_turns(A) == [0, 1 + 2 + 16 + 64 + 128, 4 + 8 + 32]
+
+
+def test_turns_are_taken_as_in_arbor():
+    assert in_turns(A) == in_turns(pytest.importorskip("arbor"))
+
+
+def test_the_turn_among_sources_starts_anew_for_each_target_cell_as_in_arbor():
+    def spikes(A):
+        U, decor = A.units, A.decor()
+        decor.place("(root)", A.i_clamp(0.01 * U.nA))
+        for level, position in ((-60, 0.1), (-55, 0.5), (-50, 0.9)):
+            decor.place(f"(location 0 {position})", A.threshold_detector(level * U.mV), "out")
+        source = A.cell_global_label(0, A.cell_local_label("out", A.selection_policy.round_robin))
+        links = [A.connection(source, "in", 1000, 1 * U.ms)] * 2
+        # Arbor records no spike of a cell that has no outgoing connection.
+        links += [A.connection((gid, "out"), "in", 0, 1 * U.ms) for gid in (1, 2)]
+        listeners = [A.lif_cell("out", "in", t_ref=0 * U.ms)] * 2
+        found = Run(
+            [cell(decor, volumes=3, A=A), *listeners],
+            {},
+            8,
+            2**-5,
+            A=A,
+            connections_on=lambda gid: links if gid else [],
+        ).spikes
+        return [found["time"][found["source"]["gid"] == gid] for gid in (1, 2)]
+
+    for model in (A, pytest.importorskip("arbor")):
+        assert np.array(spikes(model)) == pytest.approx(np.array([[1 + np.pi / 2, 1 + np.pi]] * 2), abs=1e-3)
+
+
+def arrays(*given):
+    return lambda gids: [A.connection_arrays(*one) for one in given]
+
+
+def test_arrays_choose_among_a_label_s_items_and_add_to_other_connections():
+    bulk = arrays(
+        (([2, 1, 1], "out"), (0, "pair", [1, 0, 1]), [1, 4, 8], np.array([1, 2, 9.0]) * U.ms),
+        ((1, "out"), (0, "first"), 16, 1 * U.ms),
+        (([], "out"), ([], "nowhere"), [], 1 * U.ms),
+    )
+    one = A.connection((1, "out"), "first", 32, 1 * U.ms)
+    assert received(connection_arrays_on=bulk, connections_on=onto_first(one)) == [48, 4, 2]
+
+
+def test_arrays_give_the_spikes_that_single_connections_do():
+    rng, count = np.random.default_rng(0), 40
+    sources, targets = rng.integers(count, size=(2, 600))
+    weights, delays = rng.normal(20, 100, 600), rng.uniform(0.5, 3, 600)
+
+    def single(gid):
+        return [
+            A.connection((sources[k], "out"), "in", weights[k], delays[k] * U.ms)
+            for k in np.flatnonzero(targets == gid)
+        ]
+
+    def bulk(gids):
+        assert gids.tolist() == list(range(count))
+        return A.connection_arrays((sources, "out"), (targets, "in"), weights, delays * U.ms)
+
+    neurons, kick = [A.lif_cell("out", "in")] * count, [events("in", 300, [0.1])]
+    first, second = (
+        Run(neurons, {}, 20, event_generators=lambda _: kick, **way).spikes
+        for way in ({"connections_on": single}, {"connection_arrays_on": bulk})
+    )
+    assert len(first) > 2 * count
+    assert first.tolist() == second.tolist()
+
+
+def link(source=(1, "out"), dest="first", delay=1):
+    return {"connections_on": onto_first(A.connection(source, dest, 1, delay * U.ms))}
+
+
+def linked(source=(1, "out"), dest=(0, "first"), weight=1, delay=1):
+    return {"connection_arrays_on": arrays((source, dest, weight, np.array(delay, float) * U.ms))}
+
+
+MISTAKES = [
+    (link(dest="frist"), "cell 0 has no target with the label `frist`.*did you mean `first`"),
+    (link(dest="pair"), "has 2 targets, and not one.*round_robin"),
+    (link(source=(1, "ou")), "cell 1 has no source with the label `ou`"),
+    (link(source=(3, "out")), "from cell 3, but the recipe has 3 cells"),
+    (link(delay=0), "cell 0: its connection from cell 1 has no delay"),
+    (link() | {"resolve_sources": lambda: False}, "`resolve_sources` gives False"),
+    (
+        {"raw_connections_on": onto_first(A.raw_connection((1, 1), "first", 1, 1 * U.ms))},
+        "source 1 of cell 1, which has 1",
+    ),
+    (
+        {"external_connections_on": onto_first(A.external_connection(A.cell_remote_label(0, 0), "first", 1, 1 * U.ms))},
+        "cell 0: it has a connection from another simulator",
+    ),
+    ({"event_generators": lambda _: [events("first", 1, [1])]}, "cell 1 is a spike source"),
+    (linked(dest=(0, "pair")), "has 2 targets, and not one.*indices"),
+    (linked(dest=(0, "pair", [1, 2])), "none has the index 2"),
+    (linked(dest=(0, "frist")), "did you mean `first`"),
+    (linked(dest=(1, "first")), "cell 1 is a spike source"),
+    (linked(dest=([0, 3], "first")), "the target of connection 1 is cell 3"),
+    (linked(source=([1, -1], "out")), "that of connection 1 is -1"),
+    (linked(source=([1, 2], "out"), weight=[1, 2, 3]), r"shapes \(2,\) and \(3,\)"),
+    (linked(weight=[1, np.nan]), "that of connection 1 is nan"),
+    (linked(delay=[1, -1]), "that of connection 1 is -1 ms"),
+]
+
+
+@pytest.mark.parametrize(("methods", "words"), MISTAKES, ids=[words for _, words in MISTAKES])
+def test_a_mistake_is_explained(methods, words):
+    with pytest.raises(A.ModelError, match=f"(?s){words}"):
+        A.simulation(recipe(cells(), **methods))
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [((([0.5], "a"), (0, "b"), 1, 1 * U.ms), "must be integers"), (((0, "a"), (0, "b"), 1, np.ones(2)), "U.ms")],
+)
+def test_arrays_of_the_wrong_type_are_refused(given, words):
+    with pytest.raises(TypeError, match=words):
+        A.connection_arrays(*given)
