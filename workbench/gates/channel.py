@@ -89,6 +89,9 @@ class Channel:
     def __repr__(self) -> str:
         return f"<Channel {self.name}: {self.open_fraction}>"
 
+    def _catalogue_entry(self) -> tuple[str, Entry]:
+        return self.name, self._entry
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the .mod file."""
         Path(path).write_text(self.source, encoding="utf-8")
