@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.ir import control
 from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, var
 from ranvier.dslc.ir.functions import call, standard_normal, uniform_pair
 from ranvier.dslc.ir.kernel import STEP, instance
@@ -21,9 +22,19 @@ def _pair(module: Module, source: str | None, counter: Expr) -> tuple[Expr, Expr
     return uniform_pair(*identity, sources.index(source), counter)
 
 
-def white_noise(module: Module, name: str) -> Expr:
-    """The standard normal number of a WHITE_NOISE source for the present step."""
-    return standard_normal(*_pair(module, name, STEP))
+def white_noise(run: Execution, name: str) -> Expr:
+    """The standard normal number of a WHITE_NOISE source for the present step.
+
+    An even step makes a Box-Muller pair and keeps the second for the next. The work stands in a loop that goes round
+    once or not at all, so that an odd step skips it; adding `done`, which is 0 there, keeps it inside.
+    """
+    field, half = instance(f"%spare.{name}"), call("floor", 0.5 * STEP)
+    *_, done = carried = control.carried_values(3)
+    size, angle = _pair(run.module, name, half + done)
+    nexts = [standard_normal(size, angle), standard_normal(size, angle - 0.25), ONE]
+    starts = [var(field), var(field), STEP - 2 * half]
+    noise, run[field] = control.results(control.loop(control.LoopParts(carried, starts, done.equals(0), nexts, [])), 2)
+    return noise
 
 
 def _counter(source: str | None) -> Ref:

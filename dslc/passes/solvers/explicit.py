@@ -92,7 +92,7 @@ def euler_maruyama(run: Execution, block: tree.Routine) -> None:
         hint = "write each equation as `x' = drift + size*W`"
         raise ModelError("white noise must enter the equations linearly", block.span, hint)
     scale = 1 / call("sqrt", DT)
-    noise = {symbol: scale * white_noise(run.module, symbol.value.name) for symbol in symbols}
+    noise = {symbol: scale * white_noise(run, symbol.value.name) for symbol in symbols}
     run.values = dict(zip(run.values, rewrite(run.values.values(), noise), strict=True))
 
 

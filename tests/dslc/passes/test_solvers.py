@@ -9,6 +9,7 @@ from neuron_files.rig import at, run
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 from scipy.optimize import brentq
+from scipy.stats import kstest
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 
@@ -60,6 +61,17 @@ def test_stochastic_without_noise_is_first_order():
     block = "WHITE_NOISE { W }  DERIVATIVE d { x' = -x + 0*W }"
     text = mechanism("x", "x = 1", "SOLVE d METHOD stochastic", block)
     assert order_of(text, "x", [math.exp(-2)]) == pytest.approx(1, abs=0.1)
+
+
+def test_white_noise_is_normal_and_independent_between_steps_and_sources():
+    block = "WHITE_NOISE { V W }  DERIVATIVE d { x' = V  y' = W }  DERIVATIVE e { z' = V }"
+    text = mechanism("x y z", "", "SOLVE d METHOD stochastic  SOLVE e METHOD stochastic", block)
+    x, y, z = (np.diff(path) / 0.5 for path in run(text, "x y z", np.arange(8001) / 4, dt=0.25).values())
+    np.testing.assert_array_equal(x, z)
+    parts = [x[:-2:2], x[1:-1:2], x[2::2], y[:-2:2], y[1:-1:2]]
+    assert min(kstest(part, "norm").pvalue for part in parts) > 1e-3
+    for moment in (parts, np.square(parts)):
+        np.testing.assert_allclose(np.corrcoef(moment), np.eye(5), atol=4 / math.sqrt(4000))
 
 
 def test_a_linear_scheme_converges_to_the_matrix_exponential():
