@@ -6,24 +6,22 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.cable.cell import cable_cell
 from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.cable.global_properties import cable_global_properties, neuron_cable_properties
 from ranvier.runtime.cable.lowered import Lowered, Series
 from ranvier.runtime.cable.lowering import JunctionEnd, LoweredCable, Lowering
-from ranvier.runtime.engine.connections import target_numbers
 from ranvier.runtime.engine.group import Group
-from ranvier.runtime.engine.model import Indices
-from ranvier.runtime.morphology.geometry import Geometry
 from ranvier.runtime.network.addresses import as_global, as_local, cell_kind
 from ranvier.runtime.network.context import context as Context
 from ranvier.runtime.network.domains import domain_decomposition
 from ranvier.runtime.network.point_cells import spike_source_cell
 from ranvier.runtime.network.recipe import recipe as Recipe
+from ranvier.runtime.network.resident import Packer, Resident
 from ranvier.runtime.network.resolver import Labels, Resolver
+
+__all__ = ["Population", "Resident", "concerning", "without_collections"]
 
 # A group is closed at this many control volumes and synapses: enough to fill its rows, and few enough to stay in cache.
 GROUP_SIZE = 2048
@@ -54,27 +52,6 @@ def without_collections() -> Iterator[None]:
             gc.enable()
 
 
-class Resident:
-    """A cell that the engine runs. `targets` has the engine's number for each of them, or -1 if it takes no events."""
-
-    __slots__ = ("group", "lowered", "probes", "targets")
-
-    def __init__(self, gid: int, lowered: Lowered, probes: dict[str, list[Series]], group: Group) -> None:
-        self.lowered, self.probes, self.group = lowered, probes, group
-        numbers = {
-            part.name: target_numbers(group.contents, gid, part.name).tolist()
-            for part in (lowered.cell.mechanisms if lowered.receivers else ())
-            if part.role == "membrane" and len(part.volumes) and part.entry.description.event_arguments is not None
-        }
-        self.targets: Indices = np.array(
-            [numbers[name][k] if name in numbers else -1 for name, k in lowered.receivers], np.int64
-        )
-
-    @property
-    def shape(self) -> Geometry | None:
-        return self.lowered.shape if isinstance(self.lowered, LoweredCable) else None
-
-
 def _properties(recipe: Recipe, kinds: set[cell_kind]) -> cable_global_properties:
     if not kinds & {cell_kind.cable, cell_kind.artificial}:
         return neuron_cable_properties()
@@ -102,20 +79,16 @@ class Population:
         self.cells: dict[int, Resident] = {}
         self.sources: dict[int, spike_source_cell] = {}
         self.source_labels: dict[int, Labels] = {}
-        self._recipe, self._lowering = recipe, Lowering(Checker(self.properties))
+        self._recipe, self._lowering, self._packer = recipe, Lowering(Checker(self.properties)), Packer()
         for kind in dict.fromkeys(group.kind for group in domains.groups):
             self._add_kind(
                 kind, [group.gids for group in domains.groups if group.kind == kind], kind in domains._loose, threads
             )
         self._share_labels()
-        del self._recipe, self._lowering
+        del self._recipe, self._lowering, self._packer
 
     def _share_labels(self) -> None:
-        """Cells whose labels are equal get one copy of them, which is also sent only once."""
-        distinct: dict[Any, Labels] = {}
-        for gid, labels in self.source_labels.items():
-            key = tuple((label, *numbers) for label, numbers in labels.items())
-            self.source_labels[gid] = distinct.setdefault(key, labels)
+        """Labels that cells share are sent once, and stay shared."""
         for labels_by_gid in self.ranks.gather(self.source_labels):
             self.source_labels |= labels_by_gid
         if len(self.source_labels) != self.count:
@@ -154,7 +127,9 @@ class Population:
             self.sources[gid], self.source_labels[gid] = description, {description._source: [0]}
             return None
         if isinstance(description, cable_cell):
-            return self._lowering.start(description, partial(self._recipe.cell_isometry, gid))
+            cable = self._lowering.start(description, partial(self._recipe.cell_isometry, gid))
+            cable.cell.locate = self._packer.outline(description)
+            return cable
         lowered: Lowered = description._lower(self._lowering.checker)
         return lowered
 
@@ -185,12 +160,12 @@ class Population:
                 if isinstance(lowered, LoweredCable):
                     self._lowering.finish(lowered, ends)
                 probes[gid] = self._probes(gid, lowered)
+                self._packer.share_values(lowered.cell)
         self.groups.append(group := Group({gid: lowered.cell for gid, lowered in gathered.items()}, self.settings))
         for gid, lowered in gathered.items():
-            self.cells[gid], self.source_labels[gid] = (
-                Resident(gid, lowered, probes[gid], group),
-                lowered.sources.labels,
-            )
+            self.cells[gid] = cell = Resident(gid, lowered, probes[gid], group)
+            self._packer.pack(cell)
+            self.source_labels[gid] = cell.lowered.sources.labels
 
     def is_elsewhere(self, gid: int) -> bool:
         return 0 <= gid < self.count and gid not in self.cells and gid not in self.sources

@@ -12,11 +12,11 @@ def _thread_count(threads: int | str) -> int:
     if threads == "avail_threads":
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if isinstance(threads, str) or operator.index(threads) < 1:
-        raise ModelError(f"the number of threads must be 1 or more, and is given {threads!r}")
+        raise ModelError(f"threads must be a positive integer, and is given {threads!r}")
     return int(threads)
 
 
-def refuse_gpu(gpu_id: object) -> None:
+def _refuse_gpu(gpu_id: object) -> None:
     if gpu_id is not None:
         raise ModelError(
             f"Ranvier does not run on a GPU, and gpu_id is {gpu_id!r}", hint="leave it None, and use threads"
@@ -24,21 +24,21 @@ def refuse_gpu(gpu_id: object) -> None:
 
 
 class proc_allocation:
-    """The resources of one process. Threads are never bound to cores."""
+    """The resources of one process. Threads are never bound to cores, and a context refuses one with a GPU."""
 
     def __init__(
-        self, *, threads: int = 1, gpu_id: None = None, bind_procs: bool = False, bind_threads: bool = False
+        self, *, threads: int = 1, gpu_id: int | None = None, bind_procs: bool = False, bind_threads: bool = False
     ) -> None:
         self.threads, self.gpu_id, self.bind_procs, self.bind_threads = threads, gpu_id, bind_procs, bind_threads
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name == "gpu_id":
-            refuse_gpu(value)
+        if name == "gpu_id" and value is not None and not (isinstance(value, int) and value >= 0):
+            raise ModelError(f"gpu_id must be None, or a non-negative integer, and is given {value!r}")
         super().__setattr__(name, _thread_count(value) if name == "threads" else value)
 
     @property
     def has_gpu(self) -> bool:
-        return False
+        return self.gpu_id is not None
 
     def __repr__(self) -> str:
         return f"proc_allocation(threads={self.threads})"
@@ -58,9 +58,9 @@ class context:
         bind_procs: bool = False,
         bind_threads: bool = False,
     ) -> None:
-        refuse_gpu(gpu_id)
         if not isinstance(alloc, proc_allocation | None):
             raise TypeError("a context takes a proc_allocation, or keywords such as `threads=4`")
+        _refuse_gpu(gpu_id if alloc is None else alloc.gpu_id)
         if inter is not None:
             raise ModelError("Ranvier cannot be coupled to another simulator through `inter`")
         if mpi is not None and not hasattr(mpi, "Allgatherv"):

@@ -13,7 +13,8 @@ from ranvier.dslc.ir.mechanism import CONCENTRATIONS, ION_QUANTITIES
 from ranvier.runtime import units as U
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.model import Floats, Indices, Instances, Places, Variable
-from ranvier.runtime.network.building import Population, Resident, concerning
+from ranvier.runtime.network.building import Population, concerning
+from ranvier.runtime.network.resident import Resident
 from ranvier.runtime.network.selection import Absent, Selection, Where, select
 from ranvier.runtime.network.starts import Starts, as_built
 

@@ -99,10 +99,9 @@ def _balanced(
 ) -> domain_decomposition:
     count, hints = as_gid(recipe.num_cells()), hints or {}
     for kind, hint in hints.items():
-        if hint.cpu_group_size < 1:
-            raise ModelError(
-                f"the hint for {kind} has a cpu_group_size of {hint.cpu_group_size}", hint="make it 1 or more"
-            )
+        for name in ("cpu_group_size", "gpu_group_size"):
+            if (size := getattr(hint, name)) < 1:
+                raise ModelError(f"the hint for {kind} has a {name} of {size}", hint="make it 1 or more")
     leaders = _leaders(recipe, count)
     shares = [count // context.ranks + (rank < count % context.ranks) for rank in range(context.ranks)]
     ranks = (np.arange(count) % context.ranks if dealt else np.repeat(np.arange(context.ranks), shares))[leaders]

@@ -125,7 +125,7 @@ def of_wiring(group: Group, generators: Sequence[schedule_base]) -> list[tuple[s
             keys = sources[table.routes].astype(np.int64)
             keys[keys < 0] = [-1 - _of_schedule(generators[-1 - key])[0] for key in keys[keys < 0].tolist()]
             facts = {
-                "targets": table.instances,
+                "targets": ranks(block.gids)[table.instances],
                 "sources or schedules": keys,
                 "delays": routes.routed["delays"][table.routes],
                 "weights": weights[table.offsets],

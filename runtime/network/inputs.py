@@ -12,6 +12,9 @@ from ranvier.runtime.network.horizon import Horizon
 from ranvier.runtime.network.point_cells import spike_source_cell
 from ranvier.runtime.network.schedules import schedule_base
 
+# A source's spike at the very end of a run belongs to the next, however the clock has rounded that end. In ms.
+_EARLY = 1e-10
+
 
 def _scheduled(schedules: Sequence[tuple[int, schedule_base]], start: float, stop: float) -> Any:
     """The SPIKEs of some sources, by time."""
@@ -47,7 +50,7 @@ class Inputs:
             for group, schedules in driven.items():
                 group.add_inputs(_scheduled(schedules, start, stop))
             if firing:
-                coming[0] = np.concatenate([coming[0], _scheduled(firing, start, stop)])
+                coming[0] = np.concatenate([coming[0], _scheduled(firing, max(0.0, start - _EARLY), stop - _EARLY)])
 
         self.horizon = Horizon(start, [(one, 1) for own in (firing, *driven.values()) for _, one in own], offer)
 
@@ -55,6 +58,6 @@ class Inputs:
         """The SPIKEs of the spike sources since the last call."""
         if not len(coming := self._coming[0]):
             return NO_SPIKES
-        due = coming["time"].searchsorted(time)
+        due = coming["time"].searchsorted(time - _EARLY)
         self._coming[0] = coming[due:]
         return coming[:due]

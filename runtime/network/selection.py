@@ -10,9 +10,8 @@ from ranvier.runtime.cable.lowered import Location, Sites
 from ranvier.runtime.cable.variables import check_variable, membrane_names
 from ranvier.runtime.engine.model import Floats, Indices, Instances, Places, Variable
 from ranvier.runtime.morphology.expressions import check_definition
-from ranvier.runtime.morphology.geometry import Geometry
 from ranvier.runtime.morphology.primitives import location
-from ranvier.runtime.network.building import Resident
+from ranvier.runtime.network.resident import Resident
 
 Where = str | location | None
 
@@ -45,8 +44,9 @@ def _area(cell: Resident, where: Where) -> _Area:
     for sites in (cell.lowered.targets, cell.lowered.sources):
         if isinstance(where, str) and where in sites.labels:
             return _Area(where, [sites.locations[number] for number in sites.labels[where]])
-    if not isinstance(shape := cell.shape, Geometry):
+    if not cell.is_cable:
         raise ModelError(f"it has no morphology, so there is no {where}", hint="leave `where` out")
+    shape = cell.shape
     text = f"(location {where.branch} {where.pos!r})" if isinstance(where, location) else where.strip()
     if text.startswith("("):
         sort = check_definition("where", text).sort
@@ -61,8 +61,9 @@ def _area(cell: Resident, where: Where) -> _Area:
 
 def _volumes(cell: Resident, area: _Area, having: Indices, share: Floats | float, setting: bool) -> Indices:
     """Numbers among the control volumes `having`, of each of which the variable holds on that `share`."""
-    if (shape := cell.shape) is None or area == _Area():
+    if not cell.is_cable or area == _Area():
         return np.arange(len(having))
+    shape = cell.shape
     if area.region is None:
         found = [np.flatnonzero(having == shape.volume_at(*at, "nonempty")) for at in area.locations or ()]
         return np.concatenate([having[:0], *found])
@@ -81,17 +82,19 @@ def _placed(cell: Resident, part: Instances) -> tuple[Sites, Indices, Indices] |
     if part.role == "detector" and part.sources is not None:
         return cell.lowered.sources, part.sources, np.arange(len(part.volumes))
     own = [(number, k) for number, (name, k) in enumerate(cell.lowered.receivers) if name == part.name]
-    return (cell.lowered.targets, *np.array(own).T) if own and cell.shape else None
+    return (cell.lowered.targets, *np.array(own).T) if own and cell.is_cable else None
 
 
-def _within(shape: Geometry, area: _Area, sites: Sites, numbers: Indices) -> Indices:
+def _within(cell: Resident, area: _Area, sites: Sites, numbers: Indices) -> Indices:
     if area.label is not None:
         return np.flatnonzero(np.isin(numbers, sites.labels.get(area.label, ())))
+    if area == _Area():
+        return np.arange(len(numbers))
     places = [sites.locations[number] for number in numbers.tolist()]
     if area.region is not None:
-        branch, prox, dist = shape.provider.region(area.region)
+        branch, prox, dist = cell.shape.provider.region(area.region)
         return np.flatnonzero([((branch == on) & (prox <= at) & (at <= dist)).any() for on, at in places])
-    wanted = set(places if area.locations is None else area.locations)
+    wanted = set(area.locations or ())
     return np.flatnonzero([place in wanted for place in places])
 
 
@@ -117,7 +120,7 @@ def select(cell: Resident, variable: str, where: Where, setting: bool) -> Select
     """`variable` is `v`, an ion's variable, `MECHANISM.name` or `LABEL.name`."""
     owner, _, name = variable.rpartition(".")
     if not owner:
-        names = membrane_names(cell.lowered.cell) if cell.shape else {}
+        names = membrane_names(cell.lowered.cell) if cell.is_cable else {}
         if name not in names:
             raise Absent(f"it has no `{name}`", hint=f"{nearest(name, names)} A mechanism's is `MECHANISM.name`.")
         everywhere = np.arange(len(cell.lowered.cell.parents))
@@ -125,9 +128,9 @@ def select(cell: Resident, variable: str, where: Where, setting: bool) -> Select
     part, label = _owner(cell, owner)
     check_variable(part, name)
     area, found = _area(cell, where), Variable(part.name, name)
-    if (placed := _placed(cell, part)) is None or cell.shape is None:
+    if (placed := _placed(cell, part)) is None:
         share = part.values.get("%weight", 1.0) if part.entry.description.kind in ("density", "voltage") else 1.0
         return Selection(Places(found, _volumes(cell, area, part.volumes, share, setting)), part)
     sites, numbers, instances = placed
-    chosen = np.intersect1d(*(_within(cell.shape, one, sites, numbers) for one in (area, _Area(label))))
+    chosen = np.intersect1d(*(_within(cell, one, sites, numbers) for one in (area, _Area(label))))
     return Selection(Places(found, instances[chosen]), part, np.bincount(instances))

@@ -6,8 +6,8 @@ import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.engine.model import Cell, Floats, Places, Variable
-from ranvier.runtime.network.building import Resident
 from ranvier.runtime.network.columns import Column, Columns
+from ranvier.runtime.network.resident import Resident
 
 _PREFIX = "set/"
 
