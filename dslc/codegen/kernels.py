@@ -42,11 +42,11 @@ def _read_table(row: Row, inputs: list[Ref], ahead: tuple[Array, Array] | None) 
     entries = [code.variable(code.number(float("nan"), width)) for _ in range(count)]
     if ahead is None:
         start, x, in_range = _position(row)
-        starts, offsets, usable = [start], [x], block.tabled & in_range
-    else:
-        starts, offsets = ([array[k] for k in range(width)] for array in ahead)
-        x, usable = ahead[1].load(0, width), block.tabled
-    with code.when(usable, likely=True):
+        starts, offsets = [start], [x]
+    with code.when(block.tabled if ahead else block.tabled & in_range, likely=True):
+        if ahead:
+            starts, offsets = ([array[k] for k in range(width)] for array in ahead)
+            x = ahead[1].load(0, width)
         values = rate_tables.look_up(code, [block.tables + start for start in starts], offsets, x, count)
         for entry, value in zip(entries, values, strict=True):
             entry.value = value
