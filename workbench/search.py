@@ -3,14 +3,10 @@
 import re
 import unicodedata
 from itertools import takewhile
-from pathlib import Path
 from typing import NamedTuple
 
-from ranvier import mechanisms
-from ranvier.catalogues.builtin import entries
 from ranvier.dslc.diagnostics import ModelError, nearest
-
-_INTERNAL = ("engine",)
+from ranvier.workbench.library import library_entries
 
 
 class Match(NamedTuple):
@@ -23,12 +19,10 @@ class Match(NamedTuple):
 
 def _headings() -> list[Match]:
     found = []
-    for folder in sorted({path.parent.name for path in Path(mechanisms.__file__).parent.glob("*/*.mod")}):
-        for name, entry in () if folder in _INTERNAL else entries(folder).items():
-            title, *rest = entry.definition.source.text.splitlines()
-            notes = "\n".join(line[1:].strip() for line in takewhile(lambda line: line.startswith(":"), rest))
-            full_name = name if folder == "default" else f"{folder}.{name}"
-            found.append(Match(full_name, title.removeprefix("TITLE").strip(), notes))
+    for name, entry in library_entries().items():
+        title, *rest = entry.definition.source.text.splitlines()
+        notes = "\n".join(line[1:].strip() for line in takewhile(lambda line: line.startswith(":"), rest))
+        found.append(Match(name, title.removeprefix("TITLE").strip(), notes))
     return found
 
 
