@@ -60,6 +60,16 @@ def _missing(node: "Mechanism", name: str, where: str) -> ModelError:
     return ModelError(f"`{node.path}` needs a mechanism of the type `{wanted}` in `{where}`", hint=hint)
 
 
+def _check_strays(node: "Mechanism", kind: str) -> None:
+    """A term that was added to the compartment, and was meant for a channel, would do nothing."""
+    mechanisms = list(node._membrane._mechanisms())
+    wanted = (one for other in mechanisms for one in other._entry.description.collects.values())
+    if not any(one.type == kind and not one.same_target for one in wanted):
+        for stray in (one for one in mechanisms if one._entry.description.type == kind and one._parent is one._home):
+            hint = f"add it to `{node.path.rpartition('.')[0]}` instead, beside `{node._name}`"
+            raise ModelError(f"nothing collects `{stray.path}` where it is", hint=hint)
+
+
 def partners(node: "Mechanism", name: str) -> list["Mechanism"]:
     """The mechanisms whose outputs a COLLECT variable sums."""
     wanted = node._entry.description.collects[name]
@@ -73,6 +83,8 @@ def partners(node: "Mechanism", name: str) -> list["Mechanism"]:
     ]
     if not found and not wanted.optional:
         raise _missing(node, name, scope.path)
+    if wanted.same_target:
+        _check_strays(node, wanted.type)
     for one in found:
         if not one._entry.description.output:
             hint = f"write `TYPE {wanted.type} OUTPUT variable` in its file"

@@ -1,6 +1,6 @@
 """The root of the tree, and all that can be done with a whole model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from ranvier.catalogues.catalogue import catalogue as Catalogue
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.morphology.policies import cv_policy, cv_policy_max_extent_um
-from ranvier.workbench import assembly, copies, printing, storage, synapses
+from ranvier.workbench import assembly, copies, firing, printing, storage, sweeps, synapses
 from ranvier.workbench.cell import Cell, shape_and_labels
 from ranvier.workbench.compartment import Compartment, add_forest
 from ranvier.workbench.fields import Field, Value, is_sequence, positive
@@ -22,6 +22,7 @@ from ranvier.workbench.progress import reporting
 from ranvier.workbench.result import Result
 from ranvier.workbench.running import Timing
 from ranvier.workbench.session import Session, Snapshot, has_wildcard
+from ranvier.workbench.sweep_result import Sweep
 
 INTEGRATORS = ("implicit_euler", "crank_nicolson", "exponential_euler", "runge_kutta")
 
@@ -210,6 +211,40 @@ class Model(Node):
         timing = Timing.of(duration, self._dt if dt is None else dt, sample_every)
         with reporting(progress) as report:
             return self._session.run(timing, self._session.traces(record), report)
+
+    def sweep(
+        self,
+        parameters: Mapping[str, Any],
+        duration: Any,
+        dt: Any = None,
+        *,
+        record: str | Iterable[str] | None = None,
+        sample_every: Any = None,
+        measure: Callable[[Result], Any] | None = None,
+        grid: bool = True,
+        threads: int | None = None,
+        progress: Any = None,
+    ) -> Sweep:
+        """Run from the present state at every combination of the values of some names; or without `grid`, at the first
+        values of all, then the second. Each run equals the one that `set` and `run` would give. The model is unchanged.
+
+        With `measure`, only what that returns for each result is kept. A bar shows on a terminal if the work is long.
+        """
+        timing = Timing.of(duration, self._dt if dt is None else dt, sample_every)
+        with reporting(progress) as report:
+            return sweeps.sweep(self, parameters, timing, record, measure, grid, threads, report)
+
+    def fi_curve(
+        self, where: Node | str, currents: Any, duration: Any = 1000.0, dt: Any = None, *, settle: Any = 200.0
+    ) -> firing.FICurve:
+        """The firing rate over `duration` at each steady current, once that has flowed for the time `settle`."""
+        return firing.fi_curve(self, synapses.end_of(self, where), currents, duration, settle, dt)
+
+    def rheobase(
+        self, where: Node | str, duration: Any = 1000.0, dt: Any = None, *, spikes: int = 1, tolerance: Any = None
+    ) -> float:
+        """The least steady current, in nA, that gives so many spikes within `duration`, to 0.1 % or to `tolerance`."""
+        return firing.rheobase(self, synapses.end_of(self, where), duration, spikes, tolerance, dt)
 
     @property
     def snapshots(self) -> list[str]:

@@ -3,13 +3,13 @@
 import math
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.group import NO_SPIKES, SLACK
 from ranvier.runtime.engine.model import Floats
 from ranvier.runtime.engine.signals import Reading, Sampler
@@ -18,6 +18,7 @@ from ranvier.workbench.machine import Machine
 from ranvier.workbench.node import Node
 from ranvier.workbench.plan import Plan
 from ranvier.workbench.result import Result
+from ranvier.workbench.state import State
 
 # Native code returns about this often, in seconds, for Ctrl-C and the progress bar.
 _RETURN_EVERY = 0.1
@@ -88,6 +89,16 @@ def observe(plan: Plan, wanted: Sequence[Probe]) -> bool:
     return more
 
 
+@contextmanager
+def in_own_words() -> Iterator[None]:
+    """The engine numbers its cells, and a model has names."""
+    try:
+        yield
+    except ModelError as error:
+        error.args = (re.sub(r"cell \d+ at ", "", error.args[0]),)
+        raise
+
+
 def _in_copy(reading: Reading, offset: int) -> Reading:
     terms = [term._replace(places=term.places._replace(gid=(term.places.gid or 0) + offset)) for term in reading.terms]
     return Reading(reading.columns, terms)
@@ -144,8 +155,14 @@ class Recorder:
             lines[True] = np.vstack([lines[True], last])
         return lines
 
-    def run(self, timing: Timing, progress: Progress | None = None) -> list[Result]:
+    def run(self, timing: Timing, states: Sequence[State | None], progress: Progress | None) -> list[Result]:
+        """From a state for each copy, or from time 0."""
         machine, (duration, dt, stride) = self._machine, timing
+        with in_own_words():
+            if begun := [state for state in states if state is not None]:
+                machine.load(begun)
+            else:
+                machine.start(dt)
         start = machine.clock.time
         origin, first = (machine.clock.origin, machine.clock.position) if machine.clock.dt == dt else (start, 0)
         count = math.ceil((start + duration - origin) / dt - SLACK) - first
@@ -155,11 +172,8 @@ class Recorder:
             sampler.forget_times()
             sampler.extend(origin + (steps + 1) * dt if late else times)
         machine.release()
-        try:
+        with in_own_words():
             spikes = self._step(start + duration, dt, progress)
-        except SimulationError as error:
-            error.args = (re.sub(r"cell \d+ at ", "", error.args[0]),)
-            raise
         lines, stop = self._lines(len(times)), machine.clock.time
         starts = {late: iter(sampler.starts) for late, sampler in self._samplers.items()}
         units, lateness = {probe.key: probe.unit for probe in self._probes}, [probe.late for probe in self._probes]

@@ -14,7 +14,7 @@ from ranvier.workbench.machine import Machine
 from ranvier.workbench.node import Node, UnknownName
 from ranvier.workbench.plan import Plan
 from ranvier.workbench.result import Result
-from ranvier.workbench.running import Progress, Recorder, Timing, Trace, observe, probes
+from ranvier.workbench.running import Progress, Recorder, Timing, Trace, in_own_words, observe, probes
 from ranvier.workbench.state import State
 
 if TYPE_CHECKING:
@@ -194,6 +194,7 @@ class Session:
         self._changed.clear()
         return machine
 
+    @in_own_words()
     def present(self) -> State:
         """With a value for every key that the model now has."""
         machine = self._ready()
@@ -218,10 +219,6 @@ class Session:
                 self._machine = None
                 machine = self._build()
             self._recorder = traces, Recorder(machine, [wanted])
-        if self.state is None:
-            machine.start(timing.dt)
-        else:
-            machine.load([self.state])
-        (result,) = self._recorder[1].run(timing, progress)
+        (result,) = self._recorder[1].run(timing, [self.state], progress)
         self.state = machine.capture()
         return result

@@ -6,6 +6,7 @@ TITLE Sensor that keeps a running mean of the calcium concentration
 NEURON {
     SUFFIX Sensor
     USEION ca READ cai
+    TYPE calcium_sensor OUTPUT output
     RANGE tau
 }
 

@@ -7,6 +7,7 @@ TITLE Sensor of the mean calcium current
 NEURON {
     SUFFIX DCSensor
     USEION ca READ ica
+    TYPE dc_sensor OUTPUT output
     RANGE gain, zm, tau_m, cm
 }
 

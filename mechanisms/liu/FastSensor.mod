@@ -7,6 +7,7 @@ TITLE Fast sensor of the calcium current, which follows spikes
 NEURON {
     SUFFIX FastSensor
     USEION ca READ ica
+    TYPE fast_sensor OUTPUT output
     RANGE gain, zm, tau_m, zh, tau_h, cm
 }
 

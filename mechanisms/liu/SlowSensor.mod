@@ -7,6 +7,7 @@ TITLE Slow sensor of the calcium current, which follows slow waves
 NEURON {
     SUFFIX SlowSensor
     USEION ca READ ica
+    TYPE slow_sensor OUTPUT output
     RANGE gain, zm, tau_m, zh, tau_h, cm
 }
 
