@@ -54,7 +54,7 @@ def events(label, weight, times, A=ranvier):
 
 
 class Run:
-    """`probes` maps a tag to a probe's function, without `cable_probe_`, and its arguments. `run[tag]` has a row for each time."""
+    """`probes` maps tags to a name without `cable_probe_` and its arguments. `run[tag]` has a row for each time."""
 
     def __init__(self, cells, probes, end, dt=0.025, every=None, settings=None, A=ranvier, **methods):
         ms = A.units.ms

@@ -62,7 +62,7 @@ def _waveforms(
     for field in fields:
         outside = means(shape.volume_of, shape.area_of(cables), field._at(middles), count)
         flows = faces * (outside[parents] - outside[children])
-        inward = np.bincount(children, flows, count) - np.bincount(parents, flows, count)
+        inward: Any = np.bincount(children, flows, count) - np.bincount(parents, flows, count)
         targets = [(Places(_INJECTED, np.arange(count)), inward), (Places(OUTSIDE, np.arange(count)), outside)]
         yield Waveform(field._times, field._values, targets, field._frequency, field._phase)
 

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from ranvier.catalogues.builtin import default_catalogue
-from ranvier.catalogues.catalogue import catalogue
+from ranvier.catalogues.catalogue import catalogue as Catalogue
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime import units as U
 from ranvier.runtime.cable import properties
@@ -79,7 +79,7 @@ class cable_global_properties:
     temperature = _Default(properties.temperature)
 
     def __init__(self, other: "cable_global_properties | None" = None) -> None:
-        self.catalogue = default_catalogue() if other is None else catalogue(other.catalogue)
+        self.catalogue: Catalogue = default_catalogue() if other is None else Catalogue(other.catalogue)
         self._defaults: dict[Key, Property] = {} if other is None else dict(other._defaults)
         self._methods: dict[str, mechanism] = {} if other is None else dict(other._methods)
         self._valences: dict[str, int] = {"na": 1, "k": 1, "ca": 2} if other is None else dict(other._valences)
@@ -93,7 +93,7 @@ class cable_global_properties:
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _CHOICES and value not in _CHOICES[name]:
             raise ModelError(f"`{name}` cannot be {value!r}", hint=nearest(str(value), _CHOICES[name]))
-        if name == "catalogue" and not isinstance(value, catalogue):
+        if name == "catalogue" and not isinstance(value, Catalogue):
             raise TypeError(f"expected a catalogue, not {type(value).__name__}")
         if name == "membrane_voltage_limit" and isinstance(value, U.quantity):
             value = U.value_in(value, U.mV, "the limit of the voltage")

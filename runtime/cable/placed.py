@@ -102,7 +102,8 @@ class Placement:
         points = self.points.setdefault(used._name, [])
         lowered.targets.add(label, locations)
         sources = lowered.sources.add(label, locations) if described.emits_spikes else itertools.repeat(-1)
-        merge = described.linear and self._checker.properties.coalesce_synapses
+        own = used._pointers or used._tables or described.emits_spikes
+        merge = described.linear and self._checker.properties.coalesce_synapses and not own
         alike = (used._name, label, frozenset(used._values.items())) if merge else None
         for volume, source in zip(self._volumes(locations), sources, strict=False):
             number = self._merged.setdefault((volume, alike), len(points)) if merge else len(points)

@@ -20,7 +20,8 @@ class Property:
     ion = ""
 
     def __init__(self, value: Scaled) -> None:
-        given, self.scale = value if isinstance(value, tuple) else (value, None)
+        given, scale = value if isinstance(value, tuple) else (value, None)
+        self.scale: str | None = scale
         self.value = self._checked(U.value_in(given, self._unit, self._words))
         if self.scale is not None:
             check_iexpr(self.scale)

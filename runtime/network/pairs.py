@@ -64,7 +64,8 @@ class Side(NamedTuple):
 
 def _among(gids: Indices, arguments: tuple[Any, ...]) -> Mask:
     if arguments and isinstance(some := arguments[0], range):
-        return (gids >= some.start) & (gids < some.stop) & ((gids - some.start) % some.step == 0)
+        found: Mask = (gids >= some.start) & (gids < some.stop) & ((gids - some.start) % some.step == 0)
+        return found
     return np.isin(gids, arguments)
 
 

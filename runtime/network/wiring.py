@@ -14,7 +14,7 @@ from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.network.addresses import as_local, cell_member
 from ranvier.runtime.network.arrays import Bulk, connection_arrays
 from ranvier.runtime.network.building import Population, concerning
-from ranvier.runtime.network.generation import generate
+from ranvier.runtime.network.generation import Cells, generate
 from ranvier.runtime.network.recipe import as_delay, as_weight, connection, event_generator, raw_connection
 from ranvier.runtime.network.recipe import recipe as Recipe
 from ranvier.runtime.network.resident import Resident
@@ -75,7 +75,10 @@ class _Inputs:
     def _described(self) -> Iterator[Bulk]:
         if (description := self._recipe.network_description()) is not None:
             population = self._population
-            cells = [*((gid, cell.lowered) for gid, cell in population.cells.items()), *population.sources.items()]
+            cells: Cells = [
+                *((gid, cell.lowered) for gid, cell in population.cells.items()),
+                *population.sources.items(),
+            ]
             yield generate(self._recipe, description, cells, population.ranks.gather).bulk()
 
     def _labels_of(self, source: int) -> Labels:

@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 
@@ -6,9 +8,9 @@ import pytest
 import ranvier as A
 
 
-def as_arbor(folder, text, *arguments):
+def as_arbor(folder, text, *arguments, launcher=()):
     (folder / "script.py").write_text(text)
-    command = [sys.executable, "-m", "ranvier", "as-arbor", "script.py", *arguments]
+    command = [*launcher, sys.executable, "-m", "ranvier", "as-arbor", "script.py", *arguments]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
@@ -21,7 +23,8 @@ import arbor, beside
 from arbor import units
 subprocess.run([sys.executable, "-c", "import arbor; print(arbor.__name__)"])
 subprocess.run(["arbor-build-catalogue", "mine", ".", "--quiet"])
-print(__name__, sys.argv, units is arbor.units, arbor.__config__["gpu"], list(arbor.load_catalogue("mine-catalogue.so")))
+built = arbor.load_catalogue("mine-catalogue.so")
+print(__name__, sys.argv, units is arbor.units, arbor.__config__["gpu"], list(built))
 sys.exit(3)
 """
     done = as_arbor(tmp_path, script, "-m", "--help")
@@ -47,3 +50,37 @@ def test_the_environment_chooses_the_threads(monkeypatch):
     monkeypatch.setenv("ARBENV_NUM_THREADS", "0")
     with pytest.raises(A.ModelError, match="ARBENV_NUM_THREADS"):
         A.env.get_env_num_threads()
+
+
+def test_under_mpiexec_each_rank_gives_its_own_connections(tmp_path):
+    launcher = shutil.which("mpiexec", path=os.pathsep.join([os.path.dirname(sys.executable), *os.get_exec_path()]))
+    if launcher is None:
+        pytest.skip("there is no mpiexec")
+    pytest.importorskip("mpi4py")
+    script = """
+import arbor as A
+from arbor import units as U
+
+class Chain(A.recipe):
+    def num_cells(self): return 6
+    def cell_kind(self, gid): return A.cell_kind.lif
+    def cell_description(self, gid): return A.lif_cell("out", "in")
+    def cell_isometry(self, gid): return A.isometry.translate(gid, 0, 0)
+    def event_generators(self, gid): return [A.event_generator("in", 400, A.explicit_schedule([1 * U.ms]))] * (gid == 0)
+    def network_description(self): return A.network_description("(chain 0 5 1)", "(scalar 400)", "(distance)", {})
+    def connection_arrays_on(self, gids):
+        assert len(gids) == 3
+        own = gids[(gids > 1) & (gids < 5)]
+        return [A.connection_arrays((own - 1, "out"), (own, "in"), 400, 2 * U.ms)]
+
+A.mpi_init()
+context = A.context(mpi=A.mpi_comm())
+simulation = A.simulation(Chain(), context)
+simulation.record(A.spike_recording.all)
+simulation.run(20 * U.ms)
+described = A.generate_network_connections(Chain(), context)
+if context.rank == 0:
+    print(simulation.spikes()["time"].tolist(), [(one.source.gid, one.target.gid) for one in described])
+"""
+    done = as_arbor(tmp_path, script, launcher=[launcher, "-n", "2"])
+    assert (done.stdout, done.stderr) == ("[1.0, 6.0, 10.0, 12.0, 14.0, 16.0] [(5, 1)]\n", "")

@@ -51,6 +51,16 @@ def test_round_robin_moves_on_and_halt_does_not():
     assert in_turns(A) == [0, 1 + 2 + 16 + 64 + 128, 4 + 8 + 32]
 
 
+def test_turns_follow_the_order_of_placement():
+    decor = A.decor()
+    for position in (0.9, 0.1, 0.5):
+        decor.place(f"(location 0 {position})", A.synapse("expsyn", tau=1e30), "in")
+    links = [A.connection((1, "out"), ("in", A.selection_policy.round_robin), k, 1 * U.ms) for k in (1, 2, 3)]
+    run = Run([cell(decor, volumes=3), cells()[1]], G, 3, every=2, connections_on=onto_first(*links))
+    assert [info.location.pos for info in run.metadata("g")] == [0.9, 0.1, 0.5]
+    assert run["g"][-1].tolist() == [1, 2, 3]
+
+
 def test_turns_are_taken_as_in_arbor():
     assert in_turns(A) == in_turns(pytest.importorskip("arbor"))
 
@@ -59,8 +69,9 @@ def test_the_turn_among_sources_starts_anew_for_each_target_cell_as_in_arbor():
     def spikes(A):
         U, decor = A.units, A.decor()
         decor.place("(root)", A.i_clamp(0.01 * U.nA))
-        for level, position in ((-60, 0.1), (-55, 0.5), (-50, 0.9)):
-            decor.place(f"(location 0 {position})", A.threshold_detector(level * U.mV), "out")
+        decor.place("(join (root) (location 0 0.5) (terminal))", A.threshold_detector(-60 * U.mV), "out")
+        decor.set_property(rL=1e12 * U.Ohm * U.cm)
+        decor.place("(location 0 0.5)", A.i_clamp(0.005 * U.nA))
         source = A.cell_global_label(0, A.cell_local_label("out", A.selection_policy.round_robin))
         links = [A.connection(source, "in", 1000, 1 * U.ms)] * 2
         # Arbor records no spike of a cell that has no outgoing connection.
@@ -77,7 +88,7 @@ def test_the_turn_among_sources_starts_anew_for_each_target_cell_as_in_arbor():
         return [found["time"][found["source"]["gid"] == gid] for gid in (1, 2)]
 
     for model in (A, pytest.importorskip("arbor")):
-        assert np.array(spikes(model)) == pytest.approx(np.array([[1 + np.pi / 2, 1 + np.pi]] * 2), abs=1e-3)
+        assert np.array(spikes(model)) == pytest.approx(np.array([[1 + np.pi / 6, 1 + np.pi / 3]] * 2), abs=1e-3)
 
 
 def arrays(*given):
