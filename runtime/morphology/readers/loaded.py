@@ -1,7 +1,7 @@
 """What a reader returns."""
 
 import enum
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -88,6 +88,8 @@ class nml_metadata:
     _segments: Mapping[str, str]
     _named_segments: Mapping[str, str]
     _groups: Mapping[str, str]
+    # For each segment of the tree, the place in the file of the one that it is, or is a part of.
+    _places: Sequence[int]
 
     def segments(self) -> label_dict:
         """A region for each segment id."""
@@ -102,7 +104,14 @@ class nml_metadata:
         return label_dict(self._groups)
 
 
-Metadata = swc_metadata | asc_metadata | nml_metadata
+@dataclass(frozen=True)
+class genesis_metadata:
+    """The name of each segment of a GENESIS cell."""
+
+    names: list[str]
+
+
+Metadata = swc_metadata | asc_metadata | nml_metadata | genesis_metadata
 
 
 def tag_labels(names: Mapping[int, str] = TAG_NAMES) -> dict[str, str]:

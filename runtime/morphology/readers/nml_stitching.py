@@ -125,4 +125,5 @@ def stitch(cell: Cell, cell_id: str | None, allow_sphere: bool, as_arbor: bool) 
     by_group = {name: region(places) for name, places in cell.groups.items()}
     members = {name: sorted(cell.segments[place].id for place in places) for name, places in cell.groups.items()}
     labels = ({} if as_arbor else tag_labels()) | by_name | by_id | by_group
-    return loaded_morphology(segments, labels, nml_metadata(cell.id, cell_id, members, by_id, by_name, by_group))
+    metadata = nml_metadata(cell.id, cell_id, members, by_id, by_name, by_group, [piece.place for piece in pieces])
+    return loaded_morphology(segments, labels, metadata)

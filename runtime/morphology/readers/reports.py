@@ -7,6 +7,8 @@ from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source, Span, des
 
 MAX_SAMPLES = 10_000_000
 
+_READERS = ("ranvier.runtime.morphology.readers", "ranvier.workbench.formats")
+
 
 def line_span(source: Source, line: int) -> Span:
     """The whole of a line, counted from 1."""
@@ -19,7 +21,7 @@ def line_span(source: Source, line: int) -> Span:
 def warn(message: str, span: Span | None, hint: str | None = None) -> None:
     """Warn in the name of the reader's caller."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    while frame is not None and str(frame.f_globals.get("__package__")).startswith(_READERS):
         level, frame = level + 1, frame.f_back
     warnings.warn(describe("warning", message, span, hint), ModelWarning, stacklevel=level)
 

@@ -110,7 +110,7 @@ def test_what_is_loaded_pickles(name, read, rows):
 def test_other_files_are_refused_for_what_they_are(read, tmp_path):
     with pytest.raises(ModelError, match="gzip"):
         read(gzip.compress(SEEDS["a.swc"].encode(), mtime=0), "a.swc.gz")
-    with pytest.raises(ModelError, match="not an SWC, Neurolucida or NeuroML file"):
+    with pytest.raises(ModelError, match="not an SWC, Neurolucida, NeuroML or GENESIS file"):
         read("NEURON { SUFFIX pas }", "a.mod")
     with pytest.raises(FileNotFoundError):
         load_morphology(tmp_path / "missing.swc")
