@@ -39,7 +39,8 @@ def shape_and_labels(given: Any, more: Any) -> tuple[Morphology, label_dict]:
         raise TypeError(f"a cell takes a morphology, a segment_tree or the path of one, not {type(given).__name__}")
     labels = label_dict().add_swc_tags()
     if isinstance(loaded, loaded_morphology):
-        loaded, labels = loaded.morphology, labels.update(loaded.labels)
+        labels.update(loaded.labels)
+        loaded = loaded.morphology
     return Morphology(loaded), labels.update(more or {})
 
 

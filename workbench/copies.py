@@ -65,7 +65,7 @@ def add_copies(model: "Model", original: Node, names: Sequence[str]) -> list[Nod
     path, sources = original.path, Sources()
 
     def from_outside(spec: Mapping[str, Any]) -> bool:
-        pre = spec.get("links", {}).get("pre", path)
+        pre: str = spec.get("links", {}).get("pre", path)
         return _mover(path, "")(pre) == pre
 
     spec = spec_of(original, sources)

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,7 +14,7 @@ from ranvier.catalogues.entry import Entry
 from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
 from ranvier.runtime.engine.model import IDEAL_CLAMP, Binding, Floats, Places, Variable, Waveform
 from ranvier.runtime.engine.signals import Reading
-from ranvier.workbench.fields import Field, is_sequence, number_array, positive
+from ranvier.workbench.fields import Field, Value, is_sequence, number_array, positive
 from ranvier.workbench.node import Node
 from ranvier.workbench.plan import TO_DENSITY, Plan, sum_of
 
@@ -153,7 +153,7 @@ class Electrode(Node, kind="electrode"):
             drive("clamp.conductance", [times[0], stop, stop], [strength, strength, 0.0])
             cell.clamped = sorted([*cell.clamped, run.start])
 
-    def _assignments(self, name: str, value: Any) -> Any:
+    def _assignments(self, name: str, value: Value) -> Iterator[tuple[str, Value]]:
         """A clamp's start is also in a waveform, which only a new plan can give it."""
         yield self._key(name), value
         if name == "start" and self._clamps:
@@ -163,6 +163,9 @@ class Electrode(Node, kind="electrode"):
         if name != "current":
             return None
         return sum_of((plan.membranes[self.path.rpartition(".")[0]].places("clamp.current"), 1.0))
+
+    def _is_fleeting(self, name: str) -> bool:
+        return self._field(name).kind == "computed"
 
     def _recorded_by_default(self) -> list[str]:
         return ["current"] * self._clamps
@@ -215,7 +218,7 @@ def attach_electrode(home: Node, name: str, clamps: bool, signal: Any, times: An
             if is_sequence(times)
             else positive(times, "ms", "the interval between samples") * np.arange(len(samples))
         )
-        made = Electrode(clamps, samples=(moments, samples))
+        made = Electrode(clamps, samples=(moments.astype(float), samples))
     elif isinstance(signal, str):
         made = Electrode(clamps, expression=signal, names=[key for key in values if key not in ("start", "resistance")])
     elif is_sequence(signal):

@@ -37,7 +37,7 @@ class Index:
             self._add_unnamed(plan, gid, f"{path}.%")
         # These come last, so that where a place has two keys, it is this one's value that is written.
         for key, places in plan.exposed.items():
-            self.keys[key] = self._add(lambda offset, at=places: contents.locate(0, at._replace(gid=at.gid + offset)))  # type: ignore[misc, operator]
+            self.keys[key] = self._add(lambda offset, at=places: contents.locate(0, at._replace(gid=at.gid + offset)))  # type: ignore[misc]
         self.indices: Indices = np.concatenate(self._pieces, axis=1)
 
     def _add_unnamed(self, plan: Plan, gid: int, prefix: str) -> None:

@@ -1,11 +1,12 @@
 """A group of the engine that holds one or more copies of a model. It keeps nothing that a plan and a state lack."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ranvier.runtime.engine.group import Group
-from ranvier.runtime.engine.model import Cell, Floats, Indices
+from ranvier.runtime.engine.model import Binding, Cell, Floats, Indices
 from ranvier.runtime.network.clock import Clock
 from ranvier.workbench.fields import Value
 from ranvier.workbench.index import Index
@@ -18,18 +19,21 @@ _PASSIVE = ("area", "capacitance", "diam", "length", "volume", "face", "celsius"
 
 def _shifted(cell: Cell, offset: int) -> Cell:
     """The cell as it is in a copy whose gids start at `offset`."""
-    if offset:
-        for part in cell.mechanisms:
-            part.peers = [(gid + offset, volume) for gid, volume in part.peers]
-            part.bindings = [
-                one if one.places.gid is None else one._replace(places=one.places._replace(gid=one.places.gid + offset))
-                for one in part.bindings
-            ]
-    return cell
+    if not offset or not any(part.peers or part.bindings for part in cell.mechanisms):
+        return cell
+
+    def moved(one: Binding) -> Binding:
+        return one if one.places.gid is None else one._replace(places=one.places._replace(gid=one.places.gid + offset))
+
+    parts = [
+        replace(part, peers=[(gid + offset, k) for gid, k in part.peers], bindings=list(map(moved, part.bindings)))
+        for part in cell.mechanisms
+    ]
+    return replace(cell, mechanisms=parts)
 
 
 class Machine:
-    """`plans` are alike in skeleton and globals, and are used up. `starts` has a row for each, laid out by `keys`."""
+    """`plans` are alike in skeleton and globals. `starts` has a row for each, laid out by `keys`."""
 
     def __init__(self, plans: Sequence[Plan]) -> None:
         self.plans, plan = list(plans), plans[0]
@@ -45,9 +49,8 @@ class Machine:
         linked = {key: slice(k, k + 1) for k, key in enumerate(self.traffic.keys, self._split)}
         self.keys: Mapping[str, slice] = self._index.keys | linked
         self.starts: Floats = np.pad(self.group.values[self._index.indices], ((0, 0), (0, len(linked))))
-        for row, own in zip(self.starts, plans, strict=True):
-            for key, value in own.starts.items():
-                row[self.keys[key]] = value
+        for copy, own in enumerate(plans):
+            self.set_starts(copy, own.starts)
         self._key_noise()
         self.clock, self._holds = Clock(), list[State]()
         self._translation: tuple[Mapping[str, slice], Indices, Indices, bool] | None = None
@@ -61,8 +64,9 @@ class Machine:
                 block.store("%cell", np.array([plan.seed for plan in self.plans])[copies])
                 block.store("%stream", np.arange(len(copies)) - copies.searchsorted(copies))
 
-    def set_start(self, key: str, value: Value) -> None:
-        self.starts[:, self.keys[key]] = value
+    def set_starts(self, copy: int, starts: Mapping[str, Value]) -> None:
+        for key, value in starts.items():
+            self.starts[copy, self.keys[key]] = value
 
     def update(self, plan: Plan) -> None:
         """Take on the numbers of a plan that has the skeleton of the only one here."""
@@ -83,6 +87,7 @@ class Machine:
                 for name, field in described.globals.items():
                     values[block.indices(name)] = field.default
         self.plans, self._holds = [plan], []
+        self.set_starts(0, plan.starts)
         if waved:
             group.waveforms_changed()
         if plan.links != old.links:

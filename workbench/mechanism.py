@@ -7,10 +7,15 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from ranvier.catalogues.entry import Entry
 from ranvier.catalogues.info import kind_of
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
 from ranvier.dslc.ir.mechanism import ION_QUANTITIES
+from ranvier.runtime.cable.checks import _laid_out
+from ranvier.runtime.cable.mechanisms import Table, _table
+from ranvier.runtime.engine.model import DataTable
 from ranvier.runtime.engine.signals import Reading
 from ranvier.workbench import assembly
 from ranvier.workbench.fields import Field, Value, checked
@@ -65,6 +70,7 @@ class Mechanism(Node, kind="mechanism"):
     """Its attributes are the variables of its .mod file, and `current`, the sum of its currents in nA."""
 
     _controls = ""
+    _tables: Mapping[str, Table] = {}
 
     def __init__(self, label: str, entry: Entry, region: str | None = None) -> None:
         super().__init__()
@@ -95,6 +101,15 @@ class Mechanism(Node, kind="mechanism"):
         if others:
             raise ModelError(f"a POINTER needs one variable, and `{variable}` matches {len(others) + 1}")
         self._links = {**self._links, f"*{pointer}": node._key(name)}
+        self._restructured()
+        return self
+
+    def table(self, name: str, values: Any, *positions: Any) -> Self:
+        """Fill a FUNCTION_TABLE with its values at the positions of each argument, or with one number."""
+        if name not in (known := self._entry.description.tables):
+            raise ModelError(f"`{self.path or self._label}` has no table `{name}`", hint=nearest(name, known))
+        _laid_out(name, table := _table(name, values, positions), known[name])
+        self._tables = {**self._tables, name: table}
         self._restructured()
         return self
 
@@ -129,6 +144,9 @@ class Mechanism(Node, kind="mechanism"):
             return checked(given, self._field(name), self._size(name), what, strict=False)
         return super()._check(name, given, what)
 
+    def _is_fleeting(self, name: str) -> bool:
+        return self._field(name).kind == "computed"
+
     def _outdated_by(self, name: str) -> list[tuple[Node, str]]:
         state, described = self._model._session.state, self._entry.description
         if state is None or not (name == "celsius" or name in described.baked_parameters):
@@ -148,7 +166,16 @@ class Mechanism(Node, kind="mechanism"):
             share = tuple((TO_DENSITY / plan.area(gid)[volumes]).tolist())
         values = {**self._values, "%weight": share}
         role = "reversal" if kind_of(described) == "reversal potential" else "membrane"
-        return plan.place(path, self._label, self._entry, gid, volumes, values, role)  # type: ignore[arg-type]
+        part = plan.place(path, self._label, self._entry, gid, volumes, values, role)  # type: ignore[arg-type]
+        for name, axes in described.tables.items():
+            if name in self._tables:
+                instances = np.arange(plan.placed[path].start, plan.placed[path].stop)
+                data = DataTable(name, instances, _laid_out(name, self._tables[name], axes))
+                part.instances.tables = [*part.instances.tables, data]
+            elif axes:
+                hint = f'fill it: `model.{self.path}.table("{name}", values, positions)`'
+                raise ModelError(f"the FUNCTION_TABLE `{name}` of `{self.path}` is empty", hint=hint)
+        return part
 
     def _lower(self, plan: Plan) -> None:
         self._place(plan, self.path, self._home)
@@ -173,10 +200,13 @@ class Mechanism(Node, kind="mechanism"):
 
     def _spec(self, sources: "Sources") -> dict[str, Any]:
         spec = {"mechanism": sources.put(self._label, self._entry), "region": self._region, "controls": self._controls}
-        return {key: value for key, value in spec.items() if value}
+        tables = {name: [array.tolist() for array in (one.values, *one.axes)] for name, one in self._tables.items()}
+        return {key: value for key, value in (*spec.items(), ("tables", tables)) if value}
 
     @classmethod
     def _from_spec(cls, spec: Mapping[str, Any], sources: "Sources") -> Self:
         made = cls(*sources.get(spec["mechanism"]), spec.get("region"))
         made._controls = spec.get("controls", "")
+        for name, arrays in spec.get("tables", {}).items():
+            made.table(name, *arrays)
         return made

@@ -126,15 +126,17 @@ class Membrane(Node):
         return super()._check(name, given, what)
 
     def _assignments(self, name: str, value: Value) -> Iterator[tuple[str, Value]]:
-        """A mechanism that has a concentration as its state keeps a copy of its own."""
+        """A mechanism that has a concentration as its state, or covers a part of a volume, keeps a copy of its own."""
         yield self._key(name), value
-        one = self._ions.get(name) if name in self._fields else None
-        for writer in one.writers if one and one.quantity in CONCENTRATIONS else ():
-            assert one is not None
+        if name not in self._fields or (one := self._ions.get(name)) is None or one.quantity not in CONCENTRATIONS:
+            return
+        for writer in one.writers:
+            own = tuple(value[k] for k in self._volumes_of(writer)) if isinstance(value, tuple) else value
             written = {now: ion for ion, now in writer._entry.ions.items()}.get(one.ion, one.ion)
             if (state := ION_QUANTITIES[one.quantity].format(written)) in writer._entry.description.states:
-                own = tuple(value[k] for k in self._volumes_of(writer)) if isinstance(value, tuple) else value
                 yield writer._key(state), own
+            if np.min(writer._coverage()[1]) < 1:
+                yield writer._key(f"%share.{written}.{one.quantity}"), own
 
     def _volumes_of(self, mechanism: Mechanism) -> list[int]:
         """Counted from this membrane's first."""
@@ -202,6 +204,9 @@ class Membrane(Node):
                 plan.name(self._key(f"%{name}"), run, f"{one.ion}.current")
             if one.quantity == "reversal":
                 self._follow_concentrations(plan, one.ion)
+
+    def _is_fleeting(self, name: str) -> bool:
+        return name in self._ions and self._ions[name].quantity == "current"
 
     def _reading(self, plan: Plan, name: str) -> Reading | None:
         if (one := self._ions.get(name)) and one.quantity == "current":

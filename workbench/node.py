@@ -69,6 +69,10 @@ class Node:
         """Whether it changes the equations to give this name a value at all."""
         return False
 
+    def _is_fleeting(self, name: str) -> bool:
+        """Whether it has a value only within a step."""
+        return False
+
     def _outdated_by(self, name: str) -> list[tuple["Node", str]]:
         """The variables that INITIAL works out from a parameter."""
         return []
@@ -218,7 +222,13 @@ class Node:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             return object.__getattribute__(self, name)
-        return self[name]
+        try:
+            return self[name]
+        except UnknownName:
+            raise
+        except ModelError as error:
+            # Tab completion reads every attribute, and gives up at any error but an AttributeError.
+            raise UnknownName(str(error)) from None
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name.startswith("_") or (name not in self._fields and isinstance(getattr(type(self), name, 0), property)):

@@ -1,5 +1,7 @@
 """A model as the engine's cells, with a key for each of its numbers that lives there."""
 
+import copy
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,6 +17,7 @@ from ranvier.workbench.fields import Value
 
 if TYPE_CHECKING:
     from ranvier.workbench.model import Model
+    from ranvier.workbench.node import Node
 
 Role = Literal["membrane", "reversal", "detector"]
 
@@ -111,7 +114,7 @@ class Plan:
         for node in nodes:
             node._lower(self)
             for name, value in node._values.items():
-                if node._fields[name].kind == "state":
+                if name in node._fields and node._fields[name].kind == "state":
                     self.overrides.update(node._assignments(name, value))
         for node in nodes:
             node._wire(self)
@@ -196,6 +199,34 @@ class Plan:
             if name in described.parameters | described.states | described.assigned | described.globals:
                 return self.placed[path].places(name)
         return self.exposed.get(key)
+
+    def _holds(self, key: str) -> bool:
+        if key in self.named or key in self.exposed or key in self.starts:
+            return True
+        path, _, name = key.rpartition(".%share." if ".%share." in key else ".")
+        if path not in self.placed or self.placed[path][:2] not in self.parts:
+            return False
+        described = self.part_of(path).instances.entry.description
+        return name in described.parameters or name in described.states or ".%share." in key
+
+    def take(self, node: "Node", name: str) -> dict[str, Value] | None:
+        """Take on what a node is now given for a name, if that needs no new plan. Returns what changes in `starts`."""
+        field, assignments = node._field(name), dict(node._assignments(name, node._given(name)))
+        if not all(map(self._holds, assignments)):
+            return None
+        if field.kind == "state":
+            kept = {key: value for key, value in self.overrides.items() if key not in assignments}
+            self.overrides = kept | assignments if name in node._values else kept
+        if field.kind != "parameter" and math.isnan(field.default):
+            return {}
+        self.starts.update(assignments)
+        return assignments
+
+    def twin(self) -> "Plan":
+        """One with the same cells, which can `take` values of its own."""
+        made = copy.copy(self)
+        made.starts = dict(self.starts)
+        return made
 
     def reading(self, key: str) -> Reading | None:
         return None if (places := self.places(key)) is None else sum_of((places, 1.0))

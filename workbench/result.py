@@ -54,7 +54,7 @@ class Result(Mapping[str, Floats]):
         return list(self)
 
     def _columns(self) -> dict[str, Floats]:
-        found = {}
+        found: dict[str, Floats] = {}
         for name, trace in self._traces.items():
             found |= {name: trace} if trace.ndim == 1 else {f"{name}[{k}]": one for k, one in enumerate(trace.T)}
         return found

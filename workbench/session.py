@@ -3,7 +3,6 @@
 The tree and the state are the whole truth. The machine is brought up to date with them only when it is needed.
 """
 
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -104,12 +103,9 @@ class Session:
         key = node._key(name)
         if node._field(name).kind != "computed" and (value := self.known(node, name)) is not None:
             return value
-        if node._field(name).kind == "computed" and not math.isnan(default := node._field(name).default):
-            return default
-        state = self.present()
-        if key not in state.keys or (node._field(name).kind == "computed" and key not in self._ready().plans[0].named):
-            raise ModelError(f"`{key}` is worked out within each step", hint=f'record it: `run(..., record="{key}")`')
-        return state.value(key)
+        if not node._is_fleeting(name) and key in (state := self.present()).keys:
+            return state.value(key)
+        raise ModelError(f"`{key}` is worked out within each step", hint=f'record it: `run(..., record="{key}")`')
 
     def set(self, changes: Iterable[tuple[Node, str, Any]]) -> None:
         """All of them, or none if one is refused. Once the model has run, a state is set for the present alone."""
@@ -132,7 +128,7 @@ class Session:
     def _give(self, node: Node, values: Mapping[str, Value]) -> None:
         old, node._values, self._initial = node._values, values, None
         for name in old.keys() | values.keys():
-            if old.get(name) != values.get(name):
+            if old.get(name) != values.get(name) and name in node._fields:
                 self._changed[node, name] = None
             if (name in old) != (name in values) and (name not in node._fields or node._restructures(name)):
                 node._restructured()
@@ -146,9 +142,9 @@ class Session:
 
     def restore(self, snapshot: Snapshot) -> None:
         """A node that has been added since keeps its parameters, and is initialised."""
-        alike = set()
+        alike = {""}
         for node, path, signature in self._tree():
-            if path in snapshot.given and snapshot.given[path][0] == signature:
+            if path in snapshot.given and snapshot.given[path][0] == signature and path.rpartition(".")[0] in alike:
                 alike.add(path)
                 if node._values is not snapshot.given[path][1]:
                     self._give(node, snapshot.given[path][1])
@@ -162,26 +158,18 @@ class Session:
         self._machine, self._recorder = Machine([plan]), None
         return self._machine
 
-    def _store(self, machine: Machine, node: Node, name: str) -> bool:
-        """Returns whether the number is one that the machine holds as it is."""
-        field, overrides = node._field(name), machine.plans[0].overrides
-        assignments = list(node._assignments(name, node._given(name)))
-        if not all(key in machine.keys for key, _ in assignments):
-            return False
-        for key, value in assignments:
-            if field.kind == "parameter" or not math.isnan(field.default):
-                machine.set_start(key, value)
-            if field.kind == "state":
-                overrides.pop(key, None)
-                if name in node._values:
-                    overrides[key] = value
-        return True
+    def _store(self, machine: Machine) -> bool:
+        """Returns whether all that has changed are numbers that the machine holds as they are."""
+        taken = [machine.plans[0].take(node, name) for node, name in self._changed]
+        for starts in filter(None, taken):
+            machine.set_starts(0, starts)
+        return None not in taken
 
     def _ready(self) -> Machine:
         machine = self._machine
         if machine is None:
             machine = self._build()
-        elif not all([self._store(machine, *one) for one in self._changed]):  # noqa: C419, as each must be stored
+        elif not self._store(machine):
             plan = Plan(self._model)
             if plan.extended or plan.skeleton() != machine.plans[0].skeleton():
                 machine = self._build()

@@ -35,7 +35,7 @@ class Sources:
         return self._entries[name]
 
     def to_json(self) -> dict[str, Any]:
-        found = {}
+        found: dict[str, Any] = {}
         for name, (label, entry) in self._entries.items():
             definition = entry.definition
             more = {
@@ -65,7 +65,7 @@ class Sources:
 
 def spec_of(node: Node, sources: Sources) -> dict[str, Any]:
     parts = {
-        "values": {name: list(value) if isinstance(value, tuple) else value for name, value in node._values.items()},
+        "values": {name: value for name, value in node._values.items() if name in node._fields},
         "links": dict(node._links),
         "children": [spec_of(child, sources) for child in node],
     }

@@ -61,7 +61,7 @@ def _state_from(data: Any) -> State | None:
     if not (0 <= moment.time < np.inf and moment.dt > 0 and 0 <= moment.position < 2**53 and 0 <= moment.sent < 2**53):
         raise ValueError(f"no run can have come to {moment}")
     kinds = (float, str, int, float, bool, int)
-    events = tuple(Event(*(kind(item) for kind, item in zip(kinds, row, strict=True))) for row in data["events"])  # type: ignore[misc]
+    events = tuple(Event(*(kind(item) for kind, item in zip(kinds, row, strict=True))) for row in data["events"])
     return State(keys, np.concatenate([np.empty(0), *pieces]), moment, events)
 
 
@@ -102,11 +102,17 @@ def _fill(model: "Model", data: Mapping[str, Any]) -> None:
         if (pre := node._links.get("pre")) is not None and pre not in nodes:
             raise ValueError(f"`{node.path}` comes from `{pre}`, which is not there")
     model._session.state = _state_from(data["state"])
+    for event in model._session.state.events if model._session.state else ():
+        if event.target.partition(".%")[0] not in nodes or event.instance < 0:
+            raise ValueError(f"an event is on its way to `{event.target}`, which is not there")
     for name, one in data["snapshots"].items():
         given: dict[str, tuple[str, Mapping[str, Value]]] = {}
         for path, (signature, values) in one["given"].items():
             if path in nodes and nodes[path]._signature() == signature:
-                given[path] = signature, values_of(nodes[path], values)
+                given[path] = (
+                    signature,
+                    values_of(nodes[path], {key: values[key] for key in values if key in nodes[path]}),
+                )
             else:
                 given[path] = signature, {key: _value(value) for key, value in values.items()}
         model._snapshots[name] = Snapshot(given, _state_from(one["state"]))

@@ -32,9 +32,12 @@ _LANES = 8
 
 
 class _Point(NamedTuple):
+    """Those of one `likeness` can share a group."""
+
     plan: Plan
     state: State | None
     probes: list[Probe]
+    likeness: object
 
 
 class _Abandoned(Exception):
@@ -55,6 +58,8 @@ class _Sweeper:
     ) -> None:
         self._model, self._points, self._timing = model.copy(), points, timing
         self._record, self._measure, self._report = record, measure, report
+        self._axes = [one for pattern in points[0] for one in self._model._session.match(pattern)]
+        self._first: _Point | None = None
         self._base, self._lock = self._model._session.snapshot(), threading.Lock()
         self._done, self.abandoned = 0.0, False
         self.outcomes: list[Any] = [None] * len(points)
@@ -64,13 +69,19 @@ class _Sweeper:
         session.restore(self._base)
         for pattern, value in self._points[number].items():
             self._model.set(pattern, value)
+        if self._first is not None:
+            twin = self._first.plan.twin()
+            if all(twin.take(node, name) is not None for node, name in self._axes if name in node._values):
+                return self._first._replace(plan=twin, state=session.state)
         plan = Plan(self._model)
         observe(plan, wanted := probes(plan, session.traces(self._record)))
-        return _Point(plan, session.state, wanted)
+        made = _Point(plan, session.state, wanted, (plan.skeleton(), plan.globals()))
+        self._first = None if plan.extended else self._first or made
+        return made
 
     def batches(self, threads: int) -> list[range]:
         """Whole rows of lanes, and as many batches for each thread."""
-        plan, _, wanted = self._planned(0)
+        plan, _, wanted, _ = self._planned(0)
         samples = (
             sum(one.reading.columns for one in wanted) * self._timing.duration / self._timing.dt / self._timing.stride
         )
@@ -85,7 +96,7 @@ class _Sweeper:
         with self._lock:
             for number in () if self.abandoned else numbers:
                 point = self._planned(number)
-                alike.setdefault((point.plan.skeleton(), point.plan.globals()), {})[number] = point
+                alike.setdefault(point.likeness, {})[number] = point
         for points in alike.values():
             self._run(points)
 
@@ -99,7 +110,7 @@ class _Sweeper:
 
     def _run(self, points: Mapping[int, _Point]) -> None:
         """One run that fails stops its group, which is then tried again in halves."""
-        plans, states, wanted = zip(*points.values(), strict=True)
+        plans, states, wanted, _ = zip(*points.values(), strict=True)
         numbers, reached = list(points), 0.0
 
         def progress(share: float) -> None:
