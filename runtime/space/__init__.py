@@ -1,0 +1,1 @@
+"""Chemistry in space, and its coupling to the membrane, as the engine runs them."""

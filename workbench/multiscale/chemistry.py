@@ -1,0 +1,143 @@
+"""A chemical model, placed in voxels and in spines."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ranvier.dslc.diagnostics import ModelError
+from ranvier.runtime.chemistry.model import Model
+from ranvier.runtime.chemistry.names import Names
+from ranvier.runtime.chemistry.native.records import BATCH
+from ranvier.runtime.chemistry.parts import AVOGADRO, one_of
+from ranvier.runtime.chemistry.program import METHODS
+from ranvier.runtime.engine.layout import whole_rows
+from ranvier.runtime.engine.model import Floats, Indices, Places
+from ranvier.runtime.space.program import Mixing, Program, Reactor, own
+from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
+from ranvier.workbench.multiscale.links import Domain
+from ranvier.workbench.multiscale.spines import Dimensions, Spines
+from ranvier.workbench.multiscale.splitting import SHAFT, in_concentrations, split
+
+
+class Home(NamedTuple):
+    """Where a compartment is: the part of the cell, and its share of that part's volume."""
+
+    part: str
+    share: float
+
+
+class Side(NamedTuple):
+    """The dendrite's voxels or the spines', with the row of each of their numbers in the chemistry's array."""
+
+    reactor: Reactor
+    rows: dict[str, Indices]
+    sites: Sites
+
+
+class Chemistry:
+    """`homes` are by compartment. `spines` numbers those that stand on a voxel, and `feet` has that voxel.
+
+    `sides` are by whether they are the spines'. `spare` has room for a copy of each pool that is held and diffuses.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        roles: Mapping[str, str],
+        inside: Mapping[str, str],
+        domain: Domain,
+        anatomy: Anatomy,
+        spines: Spines,
+    ) -> None:
+        self.model, self.domain, self._anatomy = in_concentrations(model), domain, anatomy
+        self.names = Names(list(self.model))
+        self.homes = {name: Home(part, 1.0) for part, name in roles.items()}
+        for inner, outer in inside.items():
+            self.homes[inner] = Home(self.homes[outer].part, model[inner].volume / model[outer].volume)
+        # From µm³ to the model's unit of volume, and from that and mM to molecules.
+        self.per_cubic_micron, self.molecules = 1e-18 / model.units.volume, model.units.volume * AVOGADRO
+        voxels = domain.sites.mesh
+        below = voxels.low.searchsorted(spines.feet, "right") - 1
+        self.spines = np.flatnonzero((below >= 0) & (spines.feet < voxels.high[below]))
+        self.feet, self.dimensions = below[self.spines], Dimensions(*spines.made[:, self.spines])
+        self._necks = anatomy.compartments.take(spines.necks[self.spines])
+        self._heads = anatomy.compartments.take(spines.heads[self.spines])
+        self.sides: dict[bool, Side] = {}
+        self.spare: dict[str, Indices] = {}
+        for name in (name for name in self.homes if self.in_spines(name) and not len(self.spines)):
+            raise ModelError(f"`{name}` belongs in spines, and the region has none", hint="call `spines` first")
+
+    def in_spines(self, compartment: str) -> bool:
+        return self.homes[compartment].part != SHAFT
+
+    def sites_of(self, compartment: str) -> Sites:
+        return {SHAFT: self.domain.sites, "neck": self._necks}.get(self.homes[compartment].part, self._heads)
+
+    def places(self, name: str, compartment: str) -> Places:
+        """Of a pool or a volume, in the voxels of a compartment."""
+        return own(self.array, self.sides[self.in_spines(compartment)].rows[name])
+
+    def _volumes(self, compartment: str, in_spines: bool) -> Floats:
+        """A spine's share of the dendrite is that of its voxel, divided among the spines on it."""
+        part, share = self.homes[compartment]
+        whole: Floats = self.domain.sites.mesh.volume if part == SHAFT else self.dimensions.volume(part)
+        if in_spines and part == SHAFT:
+            whole = whole[self.feet] / np.bincount(self.feet)[self.feet]
+        return whole * share * self.per_cubic_micron
+
+    def install(self, program: Program, methods: tuple[str, str], rtol: float) -> None:
+        """`methods` are the dendrite's and the spines'."""
+        models, used = split(self.model, [name for name in self.homes if self.in_spines(name)]), 0
+        for in_spines, model, method in zip((False, True), models, methods, strict=True):
+            one_of(*METHODS)(method, "the method")
+            if not model.compartments:
+                continue
+            sites = self._heads if in_spines else self.domain.sites
+            count, order = len(sites.hosts), model._compiled().system.order
+            stride, volumes = (
+                whole_rows(count, BATCH),
+                {name: self._volumes(name, in_spines) for name in model.compartments},
+            )
+            reactor = Reactor(model, count, method, volumes, rtol, "", used, partial(self._anatomy.describe, sites))
+            rows = {name: used + k * stride + np.arange(count) for k, name in enumerate(order) if "`" not in name}
+            self.sides[in_spines] = Side(reactor, rows, sites)
+            used += (len(order) + 3) * stride + BATCH
+        for name, pool in self.names.pools.items():
+            if pool.diffusion and not self.names.reacts(name):
+                self.spare[name] = used + np.arange(len(self.sites_of(pool.compartment).hosts))
+                used += len(self.spare[name])
+        self.array = program.allocate(np.zeros(used), "chemistry").variable.name
+        for in_spines, side in self.sides.items():
+            self.sides[in_spines] = side = side._replace(reactor=side.reactor._replace(array=self.array))
+            lend, take_back = self._loans(side) if in_spines else ([], [])
+            program.stages["reactions"] += [*lend, side.reactor, *take_back]
+
+    def _loans(self, side: Side) -> tuple[list[Mixing], list[Mixing]]:
+        """A voxel's molecules are shared out among its spines while these react, and then gathered again."""
+        lend, take_back, ones = [], [], np.ones(len(self.feet))
+        lenders, lender_of = np.unique(self.feet, return_inverse=True)
+        for name, pool in side.reactor.model.pools.items():
+            if not self.in_spines(pool.compartment):
+                home, copy = self.sides[False].rows[name], own(self.array, side.rows[name])
+                shares = ones / np.bincount(self.feet)[self.feet]
+                lend.append(Mixing(copy, [(own(self.array, home[self.feet]), shares, np.arange(len(ones)))]))
+                if self.names.reacts(name):
+                    take_back.append(Mixing(own(self.array, home[lenders]), [(copy, ones, lender_of)]))
+        return lend, take_back
+
+    def set(self, field: str, indices: Indices, values: Floats) -> None:
+        """Give a number, or the count of a pool, its first values at some indices of the array."""
+        name = field if field in self.names.numbers else field.removesuffix(".count")
+        if name in self.names.initials:
+            raise ModelError(f"the model's `{self.names.initials[name].name}` gives `{name}` its first value")
+        if name in self.names.pools:
+            home, units = self.names.pools[name].compartment, self.model.units
+            volumes = self._volumes(home, False)[indices - self.places(name, home).indices[0]]
+            values = values / (1 if name == field else volumes * self.molecules) * (units.volume / units.amount)
+        for reactor, rows, _ in self.sides.values():
+            if name in rows and (here := np.isin(indices, rows[name])).any():
+                given = reactor.given.get(name, np.full(reactor.count, self.model.values[name])).copy()
+                given[indices[here] - rows[name][0]] = values[here]
+                reactor.given[name] = given
