@@ -47,6 +47,8 @@ class Description:
     assigned: dict[str, Field] = field(default_factory=dict)
     ions: dict[str, IonUse] = field(default_factory=dict)
     currents: list[str] = field(default_factory=list)
+    # Those of the currents that are inward where they are positive.
+    electrode_currents: list[str] = field(default_factory=list)
     pointers: list[str] = field(default_factory=list)
     # Data that comes from Python, with its number of dimensions: FUNCTION_TABLEs, and 0 for a VecStim's times.
     tables: dict[str, int] = field(default_factory=dict)

@@ -41,6 +41,7 @@ def describe(module: Module, kernels: Mapping[str, Kernel]) -> Description:
         assigned=fields("assigned"),
         ions=module.ions,
         currents=list(module.currents),
+        electrode_currents=[name for name, arrays in module.currents.items() if "electrode" in arrays],
         pointers=[name for name in fields("pointer") if f"%pointer.{name}" in used or name in module.controls],
         tables=module.tables,
         diffusing=[ref.name for ref in states if instance(f"%diffusion.{ref.name}") in stored],

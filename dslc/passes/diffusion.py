@@ -12,6 +12,8 @@ from ranvier.dslc.passes.module import Module
 from ranvier.dslc.syntax import tree
 
 _VOLUME = "%volume."
+# `live` is read by every loop.
+_FIXED = ("celsius", "diam", "area", "dt", "live")
 
 
 def is_coefficient(ref: Ref) -> bool:
@@ -45,7 +47,7 @@ def with_fixed_coefficients(module: Module, kernels: dict[str, Kernel]) -> dict[
     changing = {ref for name, kernel in kernels.items() if name != "initial" for ref in kernel.stores}
     stores = kernels["states"].stores
     for ref in variables(value for ref, value in stores.items() if is_coefficient(ref)):
-        fixed = ref.space in ("instance", "global") or ref.name in ("celsius", "diam", "area", "dt")
+        fixed = ref.space in ("instance", "global") or ref.name in _FIXED
         if not is_coefficient(ref) and (ref in changing or not fixed or ref.name.startswith("%pointer.")):
             message = f"diffusion along the cable cannot depend on `{ref.name}`, which changes during a run"
             raise ModelError(message, _statements(blocks[0])[0].span, "use parameters, `diam` and `celsius` only")

@@ -212,7 +212,7 @@ def _unattached(c: Expressions, taken: tree.Body, skipped: tree.Body) -> list[tr
         return [skipped]
     if any(name.startswith("%times_") for name in calls):
         return [tree.If(c.span, (c.has_vector().node,), (skipped,), taken)]
-    if "%hoc_random" not in calls:
+    if "%hoc_random" not in calls or any(name.startswith("%random_") for name in _calls(taken)):
         return [taken]
     if not any("rand" in name.lower() for name in _calls(taken)):
         return [c.call("%hoc_random")]

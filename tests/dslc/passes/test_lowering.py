@@ -91,6 +91,11 @@ def test_a_description_gives_the_interface_and_survives_json():
     assert Description.from_json(found.to_json()) == found
 
 
+def test_a_description_tells_an_electrodes_current_from_the_membranes():
+    found = described("NEURON { POINT_PROCESS s  NONSPECIFIC_CURRENT leak  ELECTRODE_CURRENT drive }")
+    assert (found.currents, found.electrode_currents) == (["leak", "drive"], ["drive"])
+
+
 @pytest.mark.parametrize(
     ("header", "event", "linear"),
     [("", "g = g + w", True), ("", "g = w", False), ("", "g = g + w*(1 - g)", False), ("TYPE a", "g = g + w", False)],
