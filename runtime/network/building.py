@@ -21,8 +21,6 @@ from ranvier.runtime.network.recipe import recipe as Recipe
 from ranvier.runtime.network.resident import Packer, Resident
 from ranvier.runtime.network.resolver import Labels, Resolver
 
-__all__ = ["Population", "Resident", "concerning", "without_collections"]
-
 # A group is closed at this many control volumes and synapses: enough to fill its rows, and few enough to stay in cache.
 GROUP_SIZE = 2048
 # An artificial cell's cost is that of its events, whose queue is quickest when it is short.

@@ -14,7 +14,8 @@ def starts_of(counts: Indices) -> Indices:
     return found
 
 
-def _spans(starts: Indices, counts: Indices) -> Indices:
+def spans(starts: Indices, counts: Indices) -> Indices:
+    """So many numbers from each start on, end to end."""
     found: Indices = np.repeat(starts - starts_of(counts), counts) + np.arange(counts.sum())
     return found
 
@@ -36,7 +37,7 @@ class Column(NamedTuple):
         """How many values each of some cells has, and those values end to end."""
         first = self.bounds[self.gids.searchsorted(gids)]
         counts = self.bounds[self.gids.searchsorted(gids, "right")] - first
-        return counts, self.values[_spans(first, counts)]
+        return counts, self.values[spans(first, counts)]
 
 
 Columns = dict[str, Column]
@@ -50,7 +51,7 @@ def _joined(parts: list[Column]) -> Column:
     gids, counts = np.concatenate([p.gids for p in parts]), np.concatenate([np.diff(p.bounds) for p in parts])
     order, values = np.argsort(gids), np.concatenate([part.values for part in parts])
     if (np.diff(gids) < 0).any():
-        values = values[_spans(starts_of(counts)[order], counts[order])]
+        values = values[spans(starts_of(counts)[order], counts[order])]
     return Column(gids[order], np.append(0, np.cumsum(counts[order])), values)
 
 

@@ -229,8 +229,14 @@ class simulation:
             raise ModelError(f"cell {gid} has no probe with the tag `{tag}`", hint=nearest(tag, probes))
         return probes[tag]
 
-    def probe_metadata(self, *address: Any) -> list[Any]:
+    def set_remote_spike_filter(self, pred: object) -> None:
+        raise ModelError("Ranvier cannot be coupled to another simulator, so there are no remote spikes to filter")
+
+    def probe_metadata(self, *given: Any, **named: Any) -> list[Any]:
         """For a gid and a tag: where each of the probe's series is taken."""
+        address = (*given, *(named.pop(key) for key in ("probeset_id", "addr", "gid", "tag") if key in named))
+        if named:
+            raise TypeError(f"`probe_metadata` takes a gid and a tag, and no `{min(named)}`")
         return [series.metadata for series in self._series(*_address(address))]
 
     def sample(self, *given: Any, **named: Any) -> int:
@@ -240,7 +246,7 @@ class simulation:
         """
         *address, schedule = (
             *given,
-            *(named.pop(key) for key in ("probeset_id", "gid", "tag", "schedule") if key in named),
+            *(named.pop(key) for key in ("probeset_id", "addr", "gid", "tag", "schedule") if key in named),
         )
         if named or not isinstance(schedule, schedule_base):
             raise TypeError("`sample` takes a gid and a tag, and then a schedule")

@@ -13,6 +13,7 @@ from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.group import NO_SPIKES, SLACK, Group
 from ranvier.runtime.network.building import Population
 from ranvier.runtime.network.clock import Clock, Stretch, window_after
+from ranvier.runtime.network.dispatch import Dispatch
 from ranvier.runtime.network.inputs import Inputs, withdraw
 from ranvier.runtime.network.sampling import Sampling
 from ranvier.runtime.network.wiring import Wiring
@@ -54,6 +55,7 @@ class Stepper:
             withdraw(group)
         wiring.install()
         self.wiring, self.least_delay = wiring, least_delay
+        self._dispatch = Dispatch(self.groups, self.population.count)
         self._rewind()
 
     def _rewind(self) -> None:
@@ -120,19 +122,19 @@ class Stepper:
         self.clock.window = min(windows)
 
     def _advance(self, stretch: Stretch, fired: list[Any]) -> None:
-        def advance(group: Group) -> None:
+        def advance(work: tuple[Group, Any]) -> None:
             try:
-                spikes = group.advance(*stretch, self.clock.dt, self._pending)
+                spikes = work[0].advance(*stretch, self.clock.dt, work[1])
             except SimulationError as error:
-                fired.append(getattr(error, "spikes", NO_SPIKES))
+                fired.append(error.spikes)
                 raise
             if len(spikes):
                 fired.append(spikes)
 
         if len(self.groups) == 1:
-            advance(self.groups[0])
+            advance((self.groups[0], self._pending))
         else:
-            self._workers.map(advance, self.groups)
+            self._workers.map(advance, list(zip(self.groups, self._dispatch.split(self._pending), strict=True)))
 
     def _take(self, stretch: Stretch, end: float, interrupt: DeferredInterrupt) -> None:
         """Whatever goes wrong, this rank still takes part in the exchange."""

@@ -3,7 +3,7 @@
 import functools
 
 import pytest
-from mixed_network import CABLES, CENTRE, COUNT, mixed, recording, results, run, sources
+from mixed_network import CABLES, CENTRE, COUNT, Recipe, mixed, recording, results, run, sources
 
 import ranvier as A
 from ranvier import units as U
@@ -35,6 +35,25 @@ def test_a_group_for_each_cell():
 def test_a_run_in_parts(cnexp):
     times = [0, 0.65, 1.3, 13, 26, 26, 60] if cnexp == "pade" else [0, 0.025, 5, 10, *range(11, 61)]
     assert results(run(recording(mixed(cnexp=cnexp)), *times)) == whole(cnexp)
+
+
+def test_many_groups_that_each_hear_few_cells():
+    """A hundred chains of two cells, each of which fires when its event arrives."""
+    cells = [A.spike_source_cell("out", A.explicit_schedule([1 * U.ms])) for _ in range(100)]
+    cells += [A.lif_cell("out", "in") for _ in range(200)]
+    links = {gid: [A.connection((gid - 100, "out"), "in", 300, (2 + gid / 1024) * U.ms)] for gid in range(100, 300)}
+    recipe, context = Recipe(cells, connections_on=links), A.context()
+    sim = A.simulation(
+        recipe, context, A.partition_load_balance(recipe, context, {A.cell_kind.lif: A.partition_hint(3)})
+    )
+    sim.record(A.spike_recording.local)
+    times = (
+        [1] * 100
+        + [3 + gid / 1024 for gid in range(100, 200)]
+        + [5 + (2 * gid - 100) / 1024 for gid in range(200, 300)]
+    )
+    assert run(sim, 10).spikes().tolist() == [((gid, 0), time) for gid, time in enumerate(times)]
+    assert "_listeners" in vars(sim._stepper._dispatch)
 
 
 def test_the_seed_matters():

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import tracemalloc
+import weakref
 
 import numpy as np
 import pytest
@@ -104,11 +105,11 @@ def test_nan_stops_the_run_with_time_cell_place_and_mechanism(threads):
     assert run(sim, 16).get(1, "runaway.x") == pytest.approx([3, 3])
 
 
-def test_a_voltage_that_overflows_is_mended_by_reset_or_by_a_checkpoint():
+def test_an_overflow_is_mended_by_reset_or_by_a_checkpoint():
     sim = run(recording(mixed()), 5)
     saved, expected = sim.serialize(), results(run(recording(mixed()), 10), 5)
     for mend in (sim.reset, lambda: sim.deserialize(saved)):
-        sim.set(2, "v", 1e308)
+        sim.set(2, "hh.m", 1e200)
         with pytest.raises(A.SimulationError, match="cell 2"):
             run(sim, 20)
         mend()
@@ -172,8 +173,6 @@ def test_a_catalogue_that_is_dropped_while_in_use():
 
 
 def test_a_dropped_simulation_is_freed_without_the_collector():
-    import weakref
-
     gc.disable()
     try:
         sim = run(recording(mixed()), 5)
