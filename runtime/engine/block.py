@@ -38,18 +38,30 @@ class Block:
         self.interface, self.parts, self.options, self._arena = self.compiled.interface, parts, options, arena
         self._counts = [len(part.volumes) for part in parts.values()]
         self.starts = dict(zip(parts, (np.cumsum(self._counts) - self._counts).tolist(), strict=True))
-        self.gids = np.repeat(list(parts), self._counts)
-        self.volumes = np.concatenate([part.volumes for part in parts.values()])
-        self.slots = arena.layout.slots[self.volumes + np.repeat([firsts[gid] for gid in parts], self._counts)]
+        slots = arena.layout.slots[self.volumes + np.repeat([firsts[gid] for gid in parts], self._counts)]
         self.arrays = [self.entry.renamed(name) for name in self.interface.arrays]
         self.reads, self.stores = self._shared(self.interface.reads), self._shared(self.interface.stores)
         apart = any(not is_sum(name) or name in self.reads for name in self.stores)
-        self.rows = instance_rows(self.slots, arena.width, self.description.kind not in ("density", "voltage"), apart)
+        self.rows = instance_rows(slots, arena.width, self.description.kind not in ("density", "voltage"), apart)
+        self._slots_by_lane = self.by_lane(slots, arena.layout.size).astype(np.int32)
         self._fields = {name: k for k, name in enumerate(self.interface.fields)}
         self._data = arena.reserve(len(self.rows.bases) * len(self._fields) * arena.width)
         self._globals = arena.reserve(len(self.interface.globals))
         arena.reserve_arrays(self.arrays)
         self.keep: list[Any] = []
+
+    @property
+    def gids(self) -> Indices:
+        """Of each instance, like the next two. They are worked out on use, which saves much memory."""
+        return np.repeat(list(self.parts), self._counts)
+
+    @property
+    def volumes(self) -> Indices:
+        return np.concatenate([part.volumes for part in self.parts.values()])
+
+    @property
+    def slots(self) -> Indices:
+        return self._slots_by_lane[self.rows.lanes].astype(np.int64)
 
     def _shared(self, variables: list[str]) -> set[str]:
         return {
@@ -89,14 +101,14 @@ class Block:
         self._fill_fields()
         self._fill_globals(settings)
         parts, spare = self.parts.values(), self._arena.layout.size
-        sources = np.full(len(self.slots), -1)
+        sources = np.full(len(self.rows.lanes), -1)
         if self.description.emits_spikes:
             numbers = np.concatenate([np.full(len(p.volumes), -1) if p.sources is None else p.sources for p in parts])
             sources = np.where(numbers < 0, -1, self.gids << 32 | numbers)
         self.addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
         self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
         self._twins = np.arange(len(self.rows.bases), dtype=np.int32)
-        self._table_inputs: Floats | None = None
+        self._tabled_inputs = b""
         self.record = RECEIVER.new(
             self.keep,
             rows=len(self.rows.bases),
@@ -107,7 +119,7 @@ class Block:
             twins=self._twins,
             table_dt=np.nan,
             formulas=self.compiled.library["formulas"] if self.interface.table_entries else 0,
-            volumes=self.by_lane(self.slots, spare),
+            volumes=self._slots_by_lane,
             peers=self.by_lane(peers, spare) if len(peers) else 0,
             arrays=self.addresses,
             table_rows=self._table_rows,
@@ -130,7 +142,7 @@ class Block:
                 given = joined([part.values.get(self.entry.renamed(name), np.nan) for part in parts], self._counts)
                 self.store(name, np.where(np.isnan(given), shared, given))
         self.store("%cell", self.gids)
-        self.store("%stream", np.arange(len(self.gids)) - np.repeat(list(self.starts.values()), self._counts))
+        self.store("%stream", np.arange(len(self.rows.lanes)) - np.repeat(list(self.starts.values()), self._counts))
 
     def _fill_globals(self, settings: Settings) -> None:
         for k, name in enumerate(self.interface.globals):
@@ -157,9 +169,9 @@ class Block:
     def _column(self, variable: str, dt: float) -> Floats:
         space, _, name = variable.partition(":")
         if space == "clock":
-            return np.full(len(self.slots), dt)
+            return np.full(len(self.rows.lanes), dt)
         if space == "membrane":
-            return self._arena[self.entry.renamed(name)][self.slots]
+            return self._arena.values[self._arena.starts[self.entry.renamed(name)] + self.slots]
         return self._arena.values[self.indices(name)]
 
     def _deserve_tables(self, choices: Indices) -> Any:
@@ -199,9 +211,10 @@ class Block:
         if not self.interface.table_entries:
             return
         columns: Sequence[Floats] = [self._column(name, dt) for name in self.interface.table_inputs[1:]]
-        inputs = np.array(columns).reshape(len(columns), len(self.slots)).T
-        if self._table_inputs is None or not np.array_equal(inputs, self._table_inputs):
+        inputs = np.array(columns).reshape(len(columns), len(self.rows.lanes)).T
+        if (digest := hashlib.sha256(inputs.tobytes()).digest()) != self._tabled_inputs:
             self._choose_tables(inputs)
+            self._tabled_inputs = digest
         self.record.table_dt = dt if self._table_rows.max() >= 0 else np.nan
 
     def _choose_tables(self, inputs: Floats) -> None:
@@ -215,4 +228,3 @@ class Block:
         if len(used):
             self._tables = rate_tables.tables(self.compiled, [tuple(row) for row in distinct[used].tolist()])
             self.record.tables = address(self._tables)
-        self._table_inputs = inputs

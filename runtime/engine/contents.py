@@ -128,7 +128,8 @@ class Contents:
         for key, data in tables.items():
             arena.values[places[key] : places[key] + len(data)] = data
         for name in arena.starts:
-            arena[name][self.layout.slots] = self.given(name)
+            if (given := self.given(name)).any() or name in ("capacitance", "volume"):
+                arena[name][self.layout.slots] = given
         for index, block in enumerate(self.blocks):
             peers = [self._first(gid) + volume for part in block.parts.values() for gid, volume in part.peers]
             block.fill(index, self.settings, self.layout.slots[np.array(peers, np.int64)])

@@ -13,10 +13,10 @@ class Start:
     def __init__(self, contents: Contents) -> None:
         self._contents, arena = contents, contents.arena
         arrays = {"v", *(name for name in arena.starts if name.endswith(".diffusive"))}
-        arrays.update(*(block.stores for block in contents.blocks))
         arrays.update(name for owner, name in contents.pointed_at if not owner)
         places = [arena.starts[name] + contents.layout.slots for name in arrays if not is_sum(name)]
         for block in contents.blocks:
+            places += [arena.starts[name] + block.slots for name in block.stores if not is_sum(name)]
             changing = {*block.changing(), *(name for owner, name in contents.pointed_at if owner == block.name)}
             given = block.description.parameters | block.description.globals
             places += [block.indices(name) for name in changing if name in given or name.startswith("%share.")]
@@ -35,6 +35,6 @@ class Start:
             for name in {*block.changing(), *block.description.states, *block.description.assigned}:
                 block.store(name, 0.0)
         for name in arena.starts:
-            if is_sum(name) or name == "clamp.current":
+            if (is_sum(name) or name == "clamp.current") and arena[name].any():
                 arena[name][:] = 0
         arena.values[self._places] = self._values
