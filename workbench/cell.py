@@ -47,6 +47,7 @@ def shape_and_labels(given: Any, more: Any) -> tuple[Morphology, label_dict]:
 class Cell(Membrane, kind="cell"):
     """Its voltage, its ions and its mechanisms' variables have a value for each control volume that they cover.
 
+    So may `cm` and `axial_resistivity`, of which a control volume's is that of the stretch from its parent.
     Electrodes, synapses and spikes belong to its sites. It starts with the site `soma`.
     """
 
@@ -129,7 +130,7 @@ class Cell(Membrane, kind="cell"):
         return super()._unknown(name)
 
     def _size(self, name: str) -> int:
-        return 1 if name == "axial_resistivity" else len(self._geometry.parents)
+        return len(self._geometry.parents)
 
     def _place_of(self, volume: int) -> str:
         cables: Cables = self._geometry.cables
@@ -140,7 +141,7 @@ class Cell(Membrane, kind="cell"):
         shape = self._geometry
         joined, resistances = (
             shape.parents >= 0,
-            0.01 * self._number("axial_resistivity") * shape.resistance_of(shape.spans),
+            0.01 * np.array(self._given("axial_resistivity")) * shape.resistance_of(shape.spans),
         )
         if (shorted := joined & ~(resistances > 0)).any():
             hint = "remove the branches and segments that have no length, or choose another policy"

@@ -67,7 +67,7 @@ def resolved(parent: Node, mechanism: Any) -> tuple[str, Entry]:
 
 
 class Mechanism(Node, kind="mechanism"):
-    """Its attributes are the variables of its .mod file, and `current`, the sum of its currents in nA."""
+    """Its attributes are the variables of its .mod file, and `current`, the sum of its currents in nA, outward."""
 
     _controls = ""
     _tables: Mapping[str, Table] = {}
@@ -190,7 +190,8 @@ class Mechanism(Node, kind="mechanism"):
         scale: Any = 1.0
         if described.kind == "density":
             scale = plan.area(run.gid)[plan.volumes_of(self.path)] * self._coverage()[1] / TO_DENSITY
-        return sum_of(*((run.places(current), scale) for current in described.currents))
+        inward = described.electrode_currents
+        return sum_of(*((run.places(one), -scale if one in inward else scale) for one in described.currents))
 
     def _signature(self) -> str:
         return f"{self._kind} {self._entry.definition.digest[:16]} {self._region or ''}".rstrip()

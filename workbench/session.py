@@ -140,17 +140,26 @@ class Session:
     def snapshot(self) -> Snapshot:
         return Snapshot({path: (signature, node._values) for node, path, signature in self._tree()}, self.state)
 
+    def fitted(self, snapshot: Snapshot) -> Snapshot:
+        """Without what it holds of nodes that have been removed or replaced."""
+        given: dict[str, tuple[str, Mapping[str, Value]]] = {}
+        for _, path, signature in self._tree():
+            own = snapshot.given.get(path)
+            if own is not None and own[0] == signature and (not path or path.rpartition(".")[0] in given):
+                given[path] = own
+        gone = snapshot.given.keys() - given.keys()
+
+        def is_gone(key: str) -> bool:
+            return key in gone or key.partition(".%")[0] in gone or key.rpartition(".")[0] in gone
+
+        return Snapshot(given, snapshot.state.without(is_gone) if gone and snapshot.state else snapshot.state)
+
     def restore(self, snapshot: Snapshot) -> None:
         """A node that has been added since keeps its parameters, and is initialised."""
-        alike = {""}
-        for node, path, signature in self._tree():
-            if path in snapshot.given and snapshot.given[path][0] == signature and path.rpartition(".")[0] in alike:
-                alike.add(path)
-                if node._values is not snapshot.given[path][1]:
-                    self._give(node, snapshot.given[path][1])
-        self.state = snapshot.state
-        if gone := snapshot.given.keys() - alike:
-            self.forget(lambda key: key in gone or key.partition(".%")[0] in gone or key.rpartition(".")[0] in gone)
+        given, self.state = self.fitted(snapshot)
+        for node, path, _ in self._tree():
+            if path in given and node._values is not given[path][1]:
+                self._give(node, given[path][1])
 
     def _build(self) -> Machine:
         plan = Plan(self._model)

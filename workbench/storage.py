@@ -11,6 +11,7 @@ from ranvier.catalogues.files import write_atomically
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.text import PathLike, read_source
 from ranvier.workbench.fields import Value
+from ranvier.workbench.node import Node
 from ranvier.workbench.session import Snapshot
 from ranvier.workbench.specs import Sources, grow, spec_of, values_of
 from ranvier.workbench.state import Event, Moment, State
@@ -51,7 +52,7 @@ def _value(given: Any) -> Value:
     return tuple(map(float, given)) if isinstance(given, list) else float(given)
 
 
-def _state_from(data: Any) -> State | None:
+def _state_from(data: Any, nodes: Mapping[str, Node]) -> State | None:
     if data is None:
         return None
     pieces = [np.atleast_1d(np.array(_value(value), float)) for value in data["values"].values()]
@@ -62,7 +63,8 @@ def _state_from(data: Any) -> State | None:
         raise ValueError(f"no run can have come to {moment}")
     kinds = (float, str, int, float, bool, int)
     events = tuple(Event(*(kind(item) for kind, item in zip(kinds, row, strict=True))) for row in data["events"])
-    return State(keys, np.concatenate([np.empty(0), *pieces]), moment, events)
+    _check_fit(state := State(keys, np.concatenate([np.empty(0), *pieces]), moment, events), nodes)
+    return state
 
 
 def _tree_json(model: "Model", sources: Sources) -> dict[str, Any]:
@@ -84,15 +86,23 @@ def copy_into(model: "Model", original: "Model") -> None:
 
 def save(model: "Model", path: PathLike) -> None:
     tree = _tree_json(model, sources := Sources())
-    snapshots = {
-        name: {
-            "given": {path: [kind, dict(values)] for path, (kind, values) in one.given.items()},
-            "state": _state_json(one.state),
-        }
-        for name, one in model._snapshots.items()
-    }
+    snapshots = {}
+    for name, one in model._snapshots.items():
+        given, state = model._session.fitted(one)
+        snapshots[name] = {"values": {path: dict(values) for path, (_, values) in given.items()}}
+        snapshots[name]["state"] = _state_json(state)
     data = {"format": FORMAT, "version": VERSION, "model": tree, "state": _state_json(model._session.state)}
     write_atomically(path, (_text(data | {"snapshots": snapshots, "mechanisms": sources.to_json()}) + "\n").encode())
+
+
+def _check_fit(state: State, nodes: Mapping[str, Node]) -> None:
+    for node in nodes.values():
+        for name in node._fields:
+            if (own := state.keys.get(node._key(name))) and own.stop - own.start != node._size(name):
+                raise ValueError(f"`{node._key(name)}` has {own.stop - own.start} values, and needs {node._size(name)}")
+    for event in state.events:
+        if event.target.partition(".%")[0] not in nodes or event.instance < 0:
+            raise ValueError(f"an event is on its way to `{event.target}`, which is not there")
 
 
 def _fill(model: "Model", data: Mapping[str, Any]) -> None:
@@ -101,21 +111,13 @@ def _fill(model: "Model", data: Mapping[str, Any]) -> None:
     for node in nodes.values():
         if (pre := node._links.get("pre")) is not None and pre not in nodes:
             raise ValueError(f"`{node.path}` comes from `{pre}`, which is not there")
-    model._session.state = _state_from(data["state"])
-    for event in model._session.state.events if model._session.state else ():
-        if event.target.partition(".%")[0] not in nodes or event.instance < 0:
-            raise ValueError(f"an event is on its way to `{event.target}`, which is not there")
+    model._session.state = _state_from(data["state"], nodes)
     for name, one in data["snapshots"].items():
         given: dict[str, tuple[str, Mapping[str, Value]]] = {}
-        for path, (signature, values) in one["given"].items():
-            if path in nodes and nodes[path]._signature() == signature:
-                given[path] = (
-                    signature,
-                    values_of(nodes[path], {key: values[key] for key in values if key in nodes[path]}),
-                )
-            else:
-                given[path] = signature, {key: _value(value) for key, value in values.items()}
-        model._snapshots[name] = Snapshot(given, _state_from(one["state"]))
+        for path, values in one["values"].items():
+            node = nodes[path]
+            given[path] = node._signature(), values_of(node, {key: values[key] for key in values if key in node})
+        model._snapshots[name] = Snapshot(given, _state_from(one["state"], nodes))
 
 
 def load_into(model: "Model", path: PathLike) -> None:
