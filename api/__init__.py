@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-_MODULES = ("units", "env", "chemistry", "gates", "measures", "multiscale", "plots")
+_MODULES = ("units", "env", "chemistry", "formats", "gates", "measures", "multiscale", "plots")
 _LAYERS = ("catalogues", "dslc", "mechanisms", "runtime", "workbench")
 _LISTS = ("_simulator", "_workbench")
 
