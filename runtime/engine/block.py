@@ -1,7 +1,9 @@
 """All the instances of one mechanism in a group, as its kernels want them."""
 
 import hashlib
+import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -161,6 +163,20 @@ class Block:
         """The fields that the kernels write."""
         return [name.removeprefix("instance:") for name in self.interface.stores if name.startswith("instance:")]
 
+    @cached_property
+    def _variables(self) -> list[int]:
+        names = {*self.changing(), *self.description.states, *self.description.assigned}
+        return [k for name, k in self._fields.items() if name in names]
+
+    @property
+    def _by_row(self) -> Floats:
+        shape = len(self.rows.bases), len(self._fields), self._arena.width
+        return self._arena.values[self._data : self._data + math.prod(shape)].reshape(shape)
+
+    def clear(self) -> None:
+        """Set to 0 the states, the assigned variables and all else that the kernels write."""
+        self._by_row[:, self._variables] = 0
+
     def add_only_to(self, wanted: Collection[str]) -> None:
         """Spare the kernels the sums that nothing reads."""
         for k, name in enumerate(self.arrays):
@@ -197,7 +213,7 @@ class Block:
         )
         if width == 1 or rows < _FEW_ROWS or not fields:
             return
-        data = self._arena.values[self._data : self._data + rows * len(self._fields) * width].reshape(rows, -1, width)
+        data = self._by_row
         live = (self.rows.masks[:, None] >> np.arange(width) & 1).astype(bool)
         lanes = np.where(live, np.arange(width), live.argmax(axis=1)[:, None])
         data[:, fields] = steady = np.take_along_axis(data[:, fields], lanes[:, None], axis=2)

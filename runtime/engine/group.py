@@ -85,6 +85,7 @@ class Group:
         self.routes.install(self._engine)
         self._set_inputs(NO_SPIKES)
         self._initialised = False
+        self._waveforms: Any = None
         self.waveforms_changed()
 
     def _run(self, table: Any) -> None:
@@ -125,8 +126,12 @@ class Group:
         self._waveform_keep: list[Any] = []
         for name in {"injected", "stimulus", "clamp.command", "clamp.conductance"} & self.contents.arena.starts.keys():
             self.contents.arena[name][:] = 0
-        self._waveforms = waveform_record(self.contents, self._waveform_keep)
-        self._arrange_step()
+        new = waveform_record(self.contents, self._waveform_keep)
+        if new and self._waveforms:
+            self._waveforms[0] = new[0]
+        else:
+            self._waveforms = new
+            self._arrange_step()
 
     def set_samplers(self, samplers: Sequence[Sampler]) -> None:
         self._samplers = list(samplers)
@@ -220,10 +225,13 @@ class Group:
             self._run(self._prepare)
         self._engine.slack = 0.0 if self.contents.settings.pade else SLACK * usual_dt
 
-    def advance(self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any) -> Any:
+    def advance(
+        self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any, by_source: bool = False
+    ) -> Any:
         """Take in the network's SPIKEs, step from `origin + first * dt` to `origin + stop * dt`, and return its own.
 
-        `dt` is less than `usual_dt` in a step that is cut short.
+        `dt` is less than `usual_dt` in a step that is cut short. If the spikes are sorted `by_source`, the cost of
+        routing them is bounded by the group's own connections, however large the network is.
         """
         engine = self._engine
         if self._prepared_for != dt or self._tabled_for != usual_dt:
@@ -232,7 +240,7 @@ class Group:
             self._program.expect(stop - first)
         engine.origin, engine.position, engine.stop = origin, first, stop
         if len(spikes):
-            engine.incoming, engine.incoming_count = address(spikes), len(spikes)
+            engine.incoming, engine.incoming_count, engine.by_source = address(spikes), len(spikes), by_source
         self._advance(self._address)
         if engine.fault or self._printed.count:
             self._report()

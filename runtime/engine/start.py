@@ -32,8 +32,7 @@ class Start:
     def restore(self) -> None:
         arena = self._contents.arena
         for block in self._contents.blocks:
-            for name in {*block.changing(), *block.description.states, *block.description.assigned}:
-                block.store(name, 0.0)
+            block.clear()
         for name in arena.starts:
             if (is_sum(name) or name == "clamp.current") and arena[name].any():
                 arena[name][:] = 0
