@@ -34,7 +34,9 @@ class Bench:
     @staticmethod
     def run(cells, steps, dt=0.025, **settings):
         """The group after so many steps, and its spikes."""
-        group = Group(cells if isinstance(cells, dict) else {0: cells}, Settings({"na": 1, "k": 1, "ca": 2}, **settings))
+        group = Group(
+            cells if isinstance(cells, dict) else {0: cells}, Settings({"na": 1, "k": 1, "ca": 2}, **settings)
+        )
         group.initialise(dt)
         return group, group.advance(0.0, 0, steps, dt, dt, NO_SPIKES)
 

@@ -16,7 +16,9 @@ DT = 0.025
 
 def gates(bench, targets):
     equations = [f"x{k}' = ({target} - x{k})*(1 + exp(v/50))" for k, target in enumerate(targets)]
-    return bench.entry(GATES.format(states=" ".join(f"x{k}" for k in range(len(targets))), equations="\n".join(equations)))
+    return bench.entry(
+        GATES.format(states=" ".join(f"x{k}" for k in range(len(targets))), equations="\n".join(equations))
+    )
 
 
 def held(entry, voltages, **values):

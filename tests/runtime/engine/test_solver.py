@@ -68,7 +68,8 @@ def squid_rates(v):
 
 
 @pytest.mark.parametrize(
-    ("integrator", "order"), [("implicit_euler", 1), ("exponential_euler", 1), ("crank_nicolson", 2), ("runge_kutta", 4)]
+    ("integrator", "order"),
+    [("implicit_euler", 1), ("exponential_euler", 1), ("crank_nicolson", 2), ("runge_kutta", 4)],
 )
 def test_each_integrator_has_its_order_on_two_coupled_compartments(bench, integrator, order):
     cell = bench.cell(2, nanoamps=0.3)
