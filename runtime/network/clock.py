@@ -1,12 +1,18 @@
 """The grid of time steps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ranvier.runtime.engine.group import SLACK
+from ranvier.runtime.engine.group import SLACK, Group
 
-_LONGEST_WINDOW = 1 << 14
+# A storm of self-events can make steps thousands of times slower without warning.
+_LONGEST_WINDOW, _WITH_SELF_EVENTS = 1 << 14, 1 << 9
+
+
+def longest_window(groups: Iterable[Group]) -> int:
+    sites = (kind for group in groups for block in group.contents.blocks for kind, _ in block.interface.sites)
+    return _WITH_SELF_EVENTS if "send" in sites else _LONGEST_WINDOW
 
 
 def window_after(window: int, steps: int, seconds: float, groups: int) -> int:
@@ -17,7 +23,7 @@ def window_after(window: int, steps: int, seconds: float, groups: int) -> int:
     """
     rate = steps / (seconds + 1e-9)
     wanted = rate * 0.002 if groups == 1 else max(rate * 0.02, min(256, rate * 0.1), min(48, rate * 0.6))
-    return int(min(wanted, 16 * window, _LONGEST_WINDOW)) or 1
+    return int(min(wanted, 16 * window)) or 1
 
 
 class Stretch(NamedTuple):

@@ -50,7 +50,7 @@ def _unmerged(selection: Selection, values: Floats, what: str) -> tuple[Indices,
         if (counts < selection.merged[indices]).any() or (not summed and (values != values[first][which]).any()):
             raise ModelError(f"{what} cannot differ between synapses that have been merged", hint=_UNMERGE)
         if summed:
-            return indices, np.bincount(which, values)
+            return indices, np.bincount(which, values).astype(float)
     elif (values != values[first][which]).any():
         raise ModelError(f"{what} is given several values in one control volume")
     return indices, values[first]
@@ -158,13 +158,20 @@ class Controls:
             (gid, Places(found, indices), values, not started or found.name in described.parameters | described.globals)
         ]
 
-    def _check_globals(self, changes: list[_Change], everywhere: bool) -> None:
-        """The instances of a group share one copy, so what one cell was given would reach its neighbours."""
+    def _check_globals(self, changes: list[_Change], everywhere: str | None) -> None:
+        """The instances of a group share one copy, so what one cell was given would reach its neighbours.
+
+        `everywhere` is the name that was asked for on all of every cell, if any.
+        """
         cells = self._population.cells
         for gid, ((owner, name), indices, _), values, _ in changes:
             if (part := cells[gid].lowered.part(owner)) and name in part.entry.description.globals:
                 alone = self._population.count == 1
-                if not (everywhere or alone) or len(indices) < len(part.volumes) or (values != changes[0][2][0]).any():
+                if (
+                    not (everywhere == f"{owner}.{name}" or alone)
+                    or len(indices) < len(part.volumes)
+                    or (values != changes[0][2][0]).any()
+                ):
                     hint = f'give it one value everywhere, with `set(None, "{owner}.{name}", value)`; or make it RANGE'
                     raise ModelError(f"`{name}` is a global, which all instances of `{owner}` share", hint=hint)
 
@@ -180,7 +187,7 @@ class Controls:
                 if gids is not None:
                     raise
                 absent = Absent(f"no cell has `{variable}` to set; {error}")
-        self._check_globals(changes, gids is None)
+        self._check_globals(changes, variable if gids is None and where is None else None)
         return absent if gids is None and not changes else changes
 
     def _own(self, gids: Any) -> Iterator[int]:

@@ -37,12 +37,14 @@ class Incoming(NamedTuple):
 
 
 def _instances_in(block: Block, targets: Indices) -> Indices:
-    return block.by_lane(np.arange(len(block.gids)), -1)[targets & _LANE]
+    found: Indices = block.by_lane(np.arange(len(block.gids)), -1)[targets & _LANE]
+    return found
 
 
 def incoming(routes: Routes, block: Block) -> Incoming:
-    own = np.flatnonzero(routes.routed["targets"] >> 32 == block.record.index)
-    instances, offsets = _instances_in(block, routes.routed["targets"][own]), routes.routed["offsets"][own]
+    targets = np.asarray(routes.routed["targets"], np.int64)
+    own = np.flatnonzero(targets >> 32 == block.record.index)
+    instances, offsets = _instances_in(block, targets[own]), routes.routed["offsets"][own]
     order = np.lexsort((offsets, instances))
     return Incoming(instances[order], own[order], offsets[order].astype(np.int64))
 
@@ -118,7 +120,7 @@ def _capture(group: Group) -> Iterator[tuple[str, Column]]:
     for index, block in enumerate(contents.blocks):
         receivers[blocks == index] = block.gids[_instances_in(block, events["target"][blocks == index])]
     own = events["order"] >= SELF_EVENTS
-    turns = np.where(own, ranks(receivers, own), -1)
+    turns = np.where(own, ranks(receivers, own.astype(np.int64)), -1)
     for index, block in enumerate(contents.blocks):
         for name in _variables(block):
             yield f"mechanisms/{block.name}/{name}", Column.of(block.gids, group.values[block.indices(name)])
@@ -145,7 +147,8 @@ class Restoration:
 
     def __init__(self, group: Group, columns: Columns) -> None:
         self._group, self._columns, contents = group, columns, group.contents
-        self._arena, gids = group.values.copy(), np.array(list(contents.cells), np.int64)
+        gids = np.array(list(contents.cells), np.int64)
+        self._writes: list[tuple[Indices, Floats | float]] = []
         self._steps = float(self._exactly("steps", gids, np.ones_like(gids))[0])
         self._arguments = [np.zeros(group.routes.scratch), group.routes.arguments[group.routes.scratch :].copy()]
         self._starting_weights: list[tuple[Indices, Floats]] = []
@@ -160,7 +163,7 @@ class Restoration:
         self._queue["order"][own[np.argsort(self._queue["order"][own])]] = SELF_EVENTS + np.arange(len(own))
         self._sent = len(own)
         for name, gid, indices in _extension_places(contents):
-            self._arena[indices.ravel()] = self._exactly(name, np.array([gid]), np.array([indices.size]))
+            self._writes.append((indices.ravel(), self._exactly(name, np.array([gid]), np.array([indices.size]))))
 
     def _take(self, name: str, gids: Indices, counts: Indices, needed: Any) -> tuple[Any, Floats]:
         """Which of the wanted values there are, and those. A cell that is not `needed` may have none."""
@@ -176,12 +179,11 @@ class Restoration:
         """An array that was not saved is one that nothing on the cell uses."""
         contents = self._group.contents
         for name in filter(is_sum, contents.arena.starts):
-            self._arena[contents.arena.starts[name] :][: len(contents.arena[name])] = 0
+            self._writes.append((contents.arena.starts[name] + np.arange(len(contents.arena[name])), 0.0))
         for name in _membrane_arrays(contents):
             places = contents.arena.starts[name] + contents.layout.slots
             present, values = self._take(f"membrane/{name}", gids, np.array(contents.counts), needed=name == "v")
-            self._arena[places] = contents.given(name)
-            self._arena[places[present]] = values
+            self._writes += [(places[~present], contents.given(name)[~present]), (places[present], values)]
 
     def _mechanism(self, block: Block) -> None:
         """An assigned variable may be kept only because a probe on some other cell of the group asks for it."""
@@ -195,9 +197,8 @@ class Restoration:
             if name in probed and name in described.assigned:
                 needed = np.array([(block.name, name) in own for own in observed])
             present, values = self._take(f"mechanisms/{block.name}/{name}", gids, counts, needed)
-            places = block.indices(name)[present]
-            self._arena[places] = values
-            if not np.array_equal(self._arena[places], values, equal_nan=True):
+            self._writes.append((block.indices(name)[present], values))
+            if name in block.interface.globals and len(np.unique(values)) > 1:
                 raise ModelError(f"the global `{name}` of `{block.name}` was saved with several values")
 
     def _events(self, block: Block) -> Any:
@@ -234,13 +235,23 @@ class Restoration:
         events["order"] = np.where(turn < 0, carried, SELF_EVENTS + turn.astype(np.int64))
         return events
 
+    def _write(self) -> None:
+        for places, values in self._writes:
+            self._group.values[places] = values
+
     def apply(self) -> None:
+        """An extension sets up its constants as it is initialised, for which the rest must be sound."""
+        self._write()
+        if extensions := self._group.contents.extensions:
+            for extension in extensions:
+                extension.initialise()
+            self._write()
         routes = self._group.routes
         order = np.argsort(routes.offsets)
         for offsets, weights in self._starting_weights:
             routes.set_weights(order[routes.offsets[order].searchsorted(offsets)], weights)
         self._group.restore(
-            Snapshot(self._arena, np.concatenate(self._arguments), self._queue, self._steps, self._sent)
+            Snapshot(self._group.values, np.concatenate(self._arguments), self._queue, self._steps, self._sent)
         )
 
 

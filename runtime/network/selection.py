@@ -82,7 +82,8 @@ def _placed(cell: Resident, part: Instances) -> tuple[Sites, Indices, Indices] |
     if part.role == "detector" and part.sources is not None:
         return cell.lowered.sources, part.sources, np.arange(len(part.volumes))
     own = [(number, k) for number, (name, k) in enumerate(cell.lowered.receivers) if name == part.name]
-    return (cell.lowered.targets, *np.array(own).T) if own and cell.is_cable else None
+    numbers, instances = np.array(own, np.int64).reshape(-1, 2).T
+    return (cell.lowered.targets, numbers, instances) if own and cell.is_cable else None
 
 
 def _within(cell: Resident, area: _Area, sites: Sites, numbers: Indices) -> Indices:
@@ -132,5 +133,5 @@ def select(cell: Resident, variable: str, where: Where, setting: bool) -> Select
         share = part.values.get("%weight", 1.0) if part.entry.description.kind in ("density", "voltage") else 1.0
         return Selection(Places(found, _volumes(cell, area, part.volumes, share, setting)), part)
     sites, numbers, instances = placed
-    chosen = np.intersect1d(*(_within(cell, one, sites, numbers) for one in (area, _Area(label))))
+    chosen = np.intersect1d(_within(cell, area, sites, numbers), _within(cell, _Area(label), sites, numbers))
     return Selection(Places(found, instances[chosen]), part, np.bincount(instances))

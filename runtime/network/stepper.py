@@ -12,7 +12,7 @@ from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.group import NO_SPIKES, SLACK, Group
 from ranvier.runtime.network.building import Population
-from ranvier.runtime.network.clock import Clock, Stretch, window_after
+from ranvier.runtime.network.clock import Clock, Stretch, longest_window, window_after
 from ranvier.runtime.network.dispatch import Dispatch
 from ranvier.runtime.network.inputs import Inputs, withdraw
 from ranvier.runtime.network.sampling import Sampling
@@ -40,6 +40,7 @@ class Stepper:
         self.seconds = dict.fromkeys(("steps", "initialising", "schedules", "exchange of spikes"), 0.0)
         self._after_initial, self._pending = after_initial, NO_SPIKES
         self._slack = 0.0 if population.settings.pade else SLACK
+        self._longest = longest_window(self.groups)
         self._idle = sum(getattr(cell, "_realtime_ratio", 0.0) for cell in population.sources.values()) / 1000
 
     def settle(self) -> None:
@@ -149,7 +150,8 @@ class Stepper:
             if self._idle:
                 sleep(self._idle * steps * stretch.dt)
             self.seconds["steps"] += (took := perf_counter() - began)
-            window = self._look_ahead(window_after(clock.window, steps, took, len(self.groups)), end, clock.dt)
+            window = min(self._longest, window_after(clock.window, steps, took, len(self.groups)))
+            window = self._look_ahead(window, end, clock.dt)
             trouble = _INTERRUPTED
             if self.on_progress:
                 self.on_progress(clock.time)

@@ -10,7 +10,8 @@ from ranvier.runtime.engine.faults import SimulationError
 # The module `signal` wraps these functions in conversions to enums, which take longer than a short run.
 _signals: Any = importlib.import_module("_signal")
 
-_T, _R = TypeVar("_T"), TypeVar("_R")
+_T = TypeVar("_T")
+_R = TypeVar("_R")
 
 
 class Workers:

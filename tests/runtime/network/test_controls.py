@@ -146,6 +146,9 @@ def test_a_global_is_set_for_all_cells_or_none():
     with pytest.raises(A.ModelError, match=r'`e` is a global(.|\n)*set\(None, "pas.e"'):
         sim.set(0, "pas.e", -50)
     assert sim.get(1, "pas.e").tolist() == [-70]
+    soma = passive(labels=A.label_dict({"soma": "(all)"}))
+    with pytest.raises(A.ModelError, match="`e` is a global"):
+        simulation(soma, passive()).set(None, "pas.e", -50, "soma")
     sim.set(None, "pas.e", -50)
     assert [*run(sim, 5).get(0, "v"), *sim.get(1, "v")] == pytest.approx([relaxed(-65, -50, 10, 5)] * 2)
     with pytest.raises(A.ModelError, match="`e` is a global"):

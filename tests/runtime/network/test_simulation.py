@@ -132,6 +132,14 @@ def test_ctrl_c_leaves_the_simulation_as_if_the_run_had_ended_there(threads):
     assert results(run(sim, end)) == results(run(recording(mixed()), end))
 
 
+def test_a_storm_of_self_events_after_a_long_quiet_meets_a_short_stretch():
+    storm = A.artificial_cell("NetStim", start=2000, interval=1e-3, number=1e9)
+    sim, times = A.simulation(Recipe([storm])), []
+    sim._stepper.on_progress = times.append
+    run(sim, 2050)
+    assert np.diff(times).max() < 13
+
+
 def test_a_run_on_another_thread():
     sim = A.simulation(Recipe([passive()]))
     (thread := threading.Thread(target=run, args=(sim, 5))).start()
