@@ -6,9 +6,11 @@ from ranvier.workbench.plots.currents import current_shares, dominant_current
 from ranvier.workbench.plots.kinetics import GateCurves
 from ranvier.workbench.plots.morphology import morphology
 from ranvier.workbench.plots.sources import gate_curves
+from ranvier.workbench.plots.style import colours
 
 __all__ = [
     "GateCurves",
+    "colours",
     "conductances",
     "current_shares",
     "currentscape",

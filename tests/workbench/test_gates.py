@@ -189,3 +189,15 @@ def test_a_saved_channel_builds_into_a_catalogue(tmp_path):
 def test_bad_input_is_named(make, words):
     with pytest.raises((ModelError, TypeError), match=re.escape(words)):
         make()
+
+
+def test_hodgkin_huxley_from_gates_equals_hh_in_the_workbench_and_after_saving(tmp_path):
+    model = A.Model()
+    model.add_compartment("given", area=0.01 * U.mm2, current=1).add("hh")
+    built = model.add_compartment("built", area=0.01 * U.mm2, current=1)
+    for channel in squid_channels():
+        built.add(channel)
+    model.save(tmp_path / "model.json")
+    result = A.load_model(tmp_path / "model.json").run(50)
+    assert len(result.spikes["given"]) > 2
+    assert result["built.v"] == pytest.approx(result["given.v"], abs=1e-7)

@@ -13,17 +13,19 @@ from ranvier.runtime.morphology.primitives import cable
 from ranvier.runtime.morphology.readers.loaded import loaded_morphology
 from ranvier.runtime.morphology.tree import segment_tree
 from ranvier.workbench.cell import Cell
+from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.plots import style
 from ranvier.workbench.plots.shapes import Cones, Quantity, cones, outlines
-from ranvier.workbench.plots.sources import by_cable
+from ranvier.workbench.plots.sources import by_cable, cell_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Shape = Morphology | segment_tree | loaded_morphology | cable_cell | Cell
+Shape = Morphology | segment_tree | loaded_morphology | cable_cell | Cell | Mechanism
 
 
 def _unpacked(shape: Shape) -> tuple[Morphology, label_dict | None]:
+    shape = cell_of(shape) if isinstance(shape, Mechanism) else shape
     if isinstance(shape, cable_cell | Cell):
         return shape._morphology, shape._labels
     if isinstance(shape, loaded_morphology):
@@ -58,15 +60,12 @@ def morphology(
     """A cell to scale, coloured by `values`, with `label` on the colour bar.
 
     `values` is an iexpr, a function of x, y, z and radius, an array with one number for each segment, or one with a
-    number for each of `cables`, which is how a whole-cell probe gives its samples. For a workbench cell, an
-    array has a number for each control volume. What has no value is grey.
+    number for each of `cables`, which is how a whole-cell probe gives its samples. For a workbench cell, or a
+    mechanism on one, an array has a number for each of its control volumes. What has no value is grey.
     """
     tree, labels = _unpacked(shape)
-    if (
-        isinstance(shape, Cell)
-        and cables is None
-        and not (values is None or isinstance(values, str) or callable(values))
-    ):
+    is_array = not (values is None or isinstance(values, str) or callable(values))
+    if isinstance(shape, Cell | Mechanism) and is_array and cables is None:
         values, cables = by_cable(shape, values)
     found = cones(tree, values, cables, labels)
     ax = style.axes(ax, (5, 5))

@@ -71,15 +71,25 @@ def spike_trains(spikes: Any) -> Mapping[Any, ArrayLike]:
     return dict(zip(gids.tolist(), np.split(spikes["time"][order], starts[1:]), strict=False))
 
 
-def by_cable(cell: Cell, values: Any) -> tuple[Floats, list[cable]]:
-    """From a value for each control volume of a cell."""
-    shape, array = cell._geometry, np.asarray(values, float)
-    if array.shape != (count := len(shape.parents),):
-        hint = f'give one for each, such as `result["{cell.path}.v"][-1]`'
+def cell_of(part: Cell | Mechanism) -> Cell:
+    if not isinstance(cell := part._home if isinstance(part, Mechanism) else part, Cell):
+        raise ModelError(f"`{part.path}` is not on a region of a cell with a morphology")
+    return cell
+
+
+def by_cable(part: Cell | Mechanism, values: Any) -> tuple[Floats, list[cable]]:
+    """From a value for each control volume of a cell, or for each that a mechanism, or any membrane, covers."""
+    cell, array = cell_of(part), np.asarray(values, float)
+    shape, covered = cell._geometry, part._coverage()[0] if isinstance(part, Mechanism) else cell._cover(None)[0]
+    spread = np.full(len(shape.parents), np.nan)
+    if array.shape not in (spread.shape, (len(covered),)):
+        count = len(spread) if part is cell else len(covered)
+        hint = "give one for each, such as one row of a result; for a mechanism's values, draw that mechanism"
         raise ModelError(
-            f"`{cell.path}` has {count} control volumes, and the values have the shape {array.shape}", hint=hint
+            f"`{part.path}` has {count} control volumes, and the values have the shape {array.shape}", hint=hint
         )
-    return np.repeat(array, np.diff(shape.first_cable)), [cable(*stretch) for stretch in shape.cables.stretches()]
+    spread[slice(None) if array.shape == spread.shape else covered] = array
+    return np.repeat(spread, np.diff(shape.first_cable)), [cable(*stretch) for stretch in shape.cables.stretches()]
 
 
 def _mean(node: Node, name: str) -> float:

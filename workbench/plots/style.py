@@ -25,7 +25,7 @@ def library(module: str) -> Any:
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
-    """A colour for each name."""
+    """The colour that the plots give each of these mechanisms."""
     names, chosen = list(names), dict[str, str]()
     for name in names:
         if (usual := _USUAL.get(name.rpartition(".")[2])) and usual not in chosen.values():
