@@ -74,8 +74,6 @@ def test_the_turn_among_sources_starts_anew_for_each_target_cell_as_in_arbor():
         decor.place("(location 0 0.5)", A.i_clamp(0.005 * U.nA))
         source = A.cell_global_label(0, A.cell_local_label("out", A.selection_policy.round_robin))
         links = [A.connection(source, "in", 1000, 1 * U.ms)] * 2
-        # Arbor records no spike of a cell that has no outgoing connection.
-        links += [A.connection((gid, "out"), "in", 0, 1 * U.ms) for gid in (1, 2)]
         listeners = [A.lif_cell("out", "in", t_ref=0 * U.ms)] * 2
         found = Run(
             [cell(decor, volumes=3, A=A), *listeners],
