@@ -34,7 +34,7 @@ class Case:
 
     @property
     def group(self) -> str:
-        tags = self.tags["componentTags"] + self.tags["testTags"]
+        tags = self.tags.get("componentTags", []) + self.tags.get("testTags", [])
         if self.tags.get("packagesPresent") or not self.tags["testType"][0].endswith("TimeCourse"):
             return "package"
         return next((group for tag, group in OUT_OF_SCOPE.items() if tag in tags), "in scope")

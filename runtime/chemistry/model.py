@@ -43,7 +43,9 @@ class Model(Description):
     ) -> TimeCourse:
         """A time course from the initial values, by the `deterministic` method or by `gillespie`."""
         simulation = Simulation(self, method, seed=seed, rtol=rtol, atol=atol, max_step=max_step)
-        return simulation.run(duration, points, times=times)
+        course = simulation.run(duration, points, times=times)
+        simulation._retire()
+        return course
 
     def ensemble(
         self,

@@ -45,8 +45,11 @@ def _concentration(units: "Units") -> str:
 def _finish(ax: Any, lines: list[Any], names: Sequence[str], across: str, up: str) -> Any:
     ax.set(xlabel=across, ylabel=up)
     ax.spines[["top", "right"]].set_visible(False)
+    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+        if axis.get_scale() == "linear":
+            ax.ticklabel_format(axis=name, scilimits=(-2, 5), useMathText=True, useOffset=False)
     if 0 < len(names) <= _LONGEST_LEGEND:
-        ax.legend(lines, map(_literal, names), frameon=False)
+        ax.legend(lines, map(_literal, names), frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
 
@@ -103,7 +106,7 @@ def plot_graph(graph: "Graph", ax: Any) -> Any:
         arrow = {"arrowstyle": head, "linestyle": line, "color": colour, "shrinkA": 3, "shrinkB": 3}
         arrow |= {"patchA": boxes.get(edge.source), "patchB": boxes.get(edge.target)}
         bend = {"connectionstyle": f"arc3,rad={0 if edge.kind in ('reactant', 'product', 'complex') else 0.35}"}
-        ax.annotate("", places[edge.target], places[edge.source], arrowprops=arrow | bend, zorder=4)
+        ax.annotate("", places[edge.target], places[edge.source], arrowprops=arrow | bend, zorder=4, in_layout=False)
         if edge.stoichiometry != 1:
             count = edge.stoichiometry
             middle = np.mean([places[edge.source], places[edge.target]], axis=0)

@@ -1,7 +1,7 @@
 """A network's machine code, and a workspace for it to run in."""
 
 import threading
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from ranvier.dslc.codegen.jit import Library
 
 METHODS = ("deterministic", "gillespie")
+
+_MOST_SCALAR_STATES = 5
 
 # LLVM's code generator is shared, and serves one thread at a time.
 _compiling = threading.RLock()
@@ -40,16 +42,20 @@ def _load(key: list[Any], emit: Any) -> tuple[Any, "Library"]:
         return facts, Library(code)
 
 
+@lru_cache(maxsize=16)
 def callable_at(function: int) -> Any:
     """A native function of two addresses. Python's other threads run while it does."""
     return ffi().cast("void(*)(int64_t, int64_t)", function)
 
 
 @cache
-def course_loop(method: str) -> "Library":
+def course_loop(method: str, padded: bool) -> "Library":
     from ranvier.runtime.chemistry.native import course
 
-    return _load(["course", method], lambda unit: course.emit(unit, method == "gillespie"))[1]
+    return _load(
+        ["course", method, padded],
+        lambda unit: course.emit(unit, method == "gillespie", unit.target.width if padded else 1),
+    )[1]
 
 
 @cache
@@ -89,6 +95,9 @@ class Program:
         self.system, self.method, self.width = system, method, width
         key = [method, purpose, width, _structure(system, method)]
         self.facts, self.library = _load(key, lambda unit: emit_kernels(unit, system, method, purpose, width))
+        # A vector load waits for the scalar stores before it, which only pays where there are enough states.
+        self.padded = width == 1 and method != "gillespie" and len(system.states) > _MOST_SCALAR_STATES
+        self.spare: list[Workspace] = []
         self.starts: dict[str, int] = self.facts["starts"]
         addresses = {name: self.library[name] for name in self.facts["kernels"]}
         self.fire = np.array([addresses[f"fire{k}"] for k in range(self.facts.get("channels", 0))], np.int64)
@@ -103,20 +112,20 @@ class Workspace:
         from ranvier.runtime.chemistry.native.rosenbrock import SCRATCH_ARRAYS
 
         system, starts, width = program.system, program.starts, program.width
-        self.program, self.tables = program, tables
+        self.program = program
         states, rows = len(system.states), max(1, -(-len(program.fire) // BATCH))
-        padded = (states + -states % BATCH) * width
+        padding = -states % BATCH * program.padded
+        padded = (states + padding) * width
         end = starts["end"] * width
         self.memory = aligned_zeros(end + max(SCRATCH_ARRAYS * padded, (rows + 3) * BATCH))
         self.stored = self.space("value", len(system.order))
-        self._arguments = base, _ = address(self.memory), address(tables)
-        fields = {space: base + 8 * width * (starts[space] - -states % BATCH) for space in STATE_SPACES}
+        self._base = base = address(self.memory)
+        fields = {space: base + 8 * width * (starts[space] - padding) for space in STATE_SPACES}
         self.solver = SOLVER.new(
             [],
             **program.entries,
             **fields,
             work=base,
-            tables=self._arguments[1],
             stored=base + 8 * width * starts["value"],
             propensity=base + 8 * starts["propensity"],
             scratch=base + 8 * end,
@@ -127,6 +136,10 @@ class Workspace:
             padded=padded,
             rows=rows,
         )
+        self.use(tables)
+
+    def use(self, tables: Floats) -> None:
+        self._tables, self.solver.tables = tables, address(tables)
 
     def space(self, name: str, count: int) -> Floats:
         first = self.program.starts.get(name, 0) * self.program.width
@@ -134,4 +147,4 @@ class Workspace:
 
     def run(self, *kernels: str) -> None:
         for name in kernels:
-            self.program.callables[name](*self._arguments)
+            self.program.callables[name](self._base, self.solver.tables)

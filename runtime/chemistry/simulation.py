@@ -32,7 +32,8 @@ MAX_COUNT = 2.0**53
 
 # About a twentieth of a second of work, in steps times stored numbers. Ctrl-C is seen after that.
 _WORK_PER_CALL = 2_000_000
-_HOLDS_PER_RUN = 10_000
+# In one run whose rates vary with the time: for the deterministic method, and for Gillespie's.
+_LEAST_STEPS = 1_000, 10_000
 _FIRST_STEP = 1e-6
 
 
@@ -88,9 +89,13 @@ class Simulation:
         self._compiled, self._units = model._compiled(), model.units
         self._system = self._compiled.system
         program = self._compiled.program(method, "course")
-        self._workspace = Workspace(program, tables.memory(self._system.tables))
+        try:
+            self._workspace = program.spare.pop()
+            self._workspace.use(tables.memory(self._system.tables))
+        except IndexError:
+            self._workspace = Workspace(program, tables.memory(self._system.tables))
         self._solver, self._stored = self._workspace.solver, self._workspace.stored
-        self._advance = callable_at(course_loop(method)["advance"])
+        self._advance = callable_at(course_loop(method, program.padded)["advance"])
         if not 1e-14 <= finite(rtol, "`rtol`") <= 0.1:
             raise ModelError(f"`rtol` must be between 1e-14 and 0.1, not {rtol:g}")
         self._atol = None if atol is None else positive(atol, "`atol`")
@@ -98,12 +103,16 @@ class Simulation:
         solver, molecules = self._solver, self._units.molecules
         solver.rtol, solver.seed = rtol, whole(seed, "`seed`", 0, 2**52 - 1)
         solver.timed, solver.watching = program.facts["timed"], program.facts["watching"]
-        solver.drifts, solver.eventful = program.facts.get("drifts", False), bool(self._system.formulas)
+        solver.drifts, solver.eventful = program.facts["drifts"], bool(self._system.formulas)
         self._given = self._compiled.given(molecules if self._counted else 1.0, molecules, self._atol or 0.0)
         self._busy, self._cancelled, self._step_limit = threading.Lock(), False, MAX_STEPS_BETWEEN_SAMPLES
         if self._counted:
             self._check_counts()
         self._restart(0)
+
+    def _retire(self) -> None:
+        """Leaves its memory to the next simulation of the same program."""
+        self._workspace.program.spare.append(self._workspace)
 
     def reset(self) -> None:
         """Back to time 0, to the start of the random stream, and to the numbers that the model had."""
@@ -212,7 +221,7 @@ class Simulation:
         span = float(times[-1]) - solver.t
         solver.times, solver.count, solver.cursor, solver.out = address(times), len(times), 0, address(recorded)
         solver.step = solver.step or _FIRST_STEP * span
-        solver.longest = self._max_step or (span / _HOLDS_PER_RUN if self._counted else math.inf)
+        solver.longest = self._max_step or (span / _LEAST_STEPS[self._counted] if solver.drifts else math.inf)
         solver.longest = max(solver.longest, 1e-14 * float(times[-1]))
         budget = max(_WORK_PER_CALL // len(self._stored), 100) * (10 if self._counted else 1)
         steps, cursor = 0, 0

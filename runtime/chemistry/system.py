@@ -93,6 +93,7 @@ class System:
         self.order = list(dict.fromkeys([*self.recorded, *names.numbers, SCALE, MOLECULES, TOLERANCE]))
         self.position = {name: k for k, name in enumerate(self.order)}
         self.homes = {name: pool.compartment for name, pool in names.pools.items()}
+        self.pool_order = {name: k for k, name in enumerate(names.pools)}
         self.resolve, self._at_start = _Resolver(self._define), _Resolver(self._define_at_start)
         self._inflows: dict[str, list[Expr]] = {}
         self.terms = [term._replace(rate=self.resolve(term.rate)) for term in self._symbolic_terms()]

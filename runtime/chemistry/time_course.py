@@ -3,6 +3,7 @@
 import csv
 import os
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import IO, Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class TimeCourse(Mapping[str, Floats]):
     def __init__(self, system: System, units: Units, time: Floats, recorded: Floats, stored: Floats) -> None:
         self.time, self.units = time, units
         self._position, self._recorded, self._stored = system.position, recorded, stored
-        self._homes = system.homes
+        self._homes, self._order = system.homes, system.pool_order
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._homes)
@@ -57,7 +58,16 @@ class TimeCourse(Mapping[str, Floats]):
         return np.full(self._recorded.shape[:-1], self._stored[k])
 
     def __getitem__(self, name: str) -> Floats:
-        return self.amount(name) / self._column(self._homes[name]) if name in self._homes else self._column(name).copy()
+        if name not in self._homes:
+            return self._column(name).copy()
+        found: Floats = self._concentrations[..., self._order[name]]
+        return found
+
+    @cached_property
+    def _concentrations(self) -> Floats:
+        pools, homes = ([self._position[name] for name in names] for names in (self._homes, self._homes.values()))
+        found: Floats = self._recorded[..., pools] / (self._recorded[..., homes] * self._stored[self._position[SCALE]])
+        return found
 
     def _in_units(self, pool: str, per_amount: float) -> Floats:
         if pool not in self._homes:

@@ -1,7 +1,8 @@
 """Read the dump files of GENESIS's Kinetikit.
 
 kkit counts molecules. A pool's `vol` is its molecules per µM, with Avogadro's number taken as 6e23. As in MOOSE,
-concentrations and volumes are kept, so counts come out 0.4 % higher.
+concentrations and volumes are kept, so counts come out 0.37 % higher. MOOSE allows for that twice in an enzyme with
+a complex, whose Km is thereby 0.37 % above the file's; `as_moose` does the same.
 """
 
 import math
@@ -17,7 +18,18 @@ from ranvier.dslc.ir.functions import call, total
 from ranvier.runtime.chemistry.formats.genesis import Dump, Element, Message
 from ranvier.runtime.chemistry.formula import TIME, Formula, symbol
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import Compartment, Enzyme, Flux, Parameter, Pool, Reaction, Rule, Side, Table
+from ranvier.runtime.chemistry.parts import (
+    AVOGADRO,
+    Compartment,
+    Enzyme,
+    Flux,
+    Parameter,
+    Pool,
+    Reaction,
+    Rule,
+    Side,
+    Table,
+)
 
 _KKIT_AVOGADRO = 6e23
 _SAME_VOLUME = 2e-3
@@ -55,7 +67,8 @@ def _short_names(paths: list[str]) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, as_moose: bool) -> None:
+        self.binding_factor = _KKIT_AVOGADRO / AVOGADRO if as_moose else 1.0
         self.dump, self.model = Dump(source), Model(PurePath(source.name).stem)
         for element in self.dump.elements.values():
             if element.kind.text not in _SIMULATED + _DECORATION:
@@ -171,6 +184,7 @@ class _Reader:
         k1, k2, k3 = on * element["k1"] * self.per_millimolar(*left), on * element["k2"], on * element["k3"]
         sides, bound = (self.side(left), self.side(right)), None
         if not element["usecomplex"]:
+            k1 *= self.binding_factor
             bound = self.complexes[element.path.text] = self.free_name(f"{name}_cplx")
             self.model.add(Pool(bound, home, element["nComplexInit"] / self.per_millimolar(enzyme)))
         if k1 > 0 and k3 > 0:
@@ -259,5 +273,5 @@ def _pulses(element: Element) -> Expr:
     return select((phase >= first) & (phase < first + element["width1"]), element["level1"], later)
 
 
-def read_kkit(source: Source) -> Model:
-    return _Reader(source).read()
+def read_kkit(source: Source, as_moose: bool) -> Model:
+    return _Reader(source, as_moose).read()

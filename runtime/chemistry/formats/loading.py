@@ -35,10 +35,12 @@ def load(
     format: str | None = None,
     values: Mapping[str, float] | None = None,
     block: str | None = None,
+    as_moose: bool = True,
 ) -> Model:
     """A model from `sbml`, `kkit`, `cspace` or `nmodl`, as the file's suffix or else its content says.
 
-    `values` replace the file's numbers. `block` names one KINETIC block of a .mod file.
+    `values` replace the file's numbers. `block` names one KINETIC block of a .mod file. With `as_moose`, the Km of a
+    kkit enzyme that has a complex is MOOSE's, which is 0.37 % above the file's.
     """
     source = read_source(file, MAX_MODEL_BYTES)
     if not source.text.strip():
@@ -53,7 +55,7 @@ def load(
     elif chosen == "kkit":
         from ranvier.runtime.chemistry.formats.kkit import read_kkit
 
-        model = read_kkit(source)
+        model = read_kkit(source, as_moose)
     elif chosen == "cspace":
         from ranvier.runtime.chemistry.formats.cspace import read_cspace
 

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ranvier.dslc.ir.calculus import is_affine
 from ranvier.dslc.ir.expr import Expr, Ref
+from ranvier.dslc.ir.graph import postorder
+from ranvier.runtime.chemistry.formula import TIME
 from ranvier.runtime.chemistry.kernels.shaping import Constants, Latches, Stage, stage
 from ranvier.runtime.chemistry.system import System
 
@@ -36,7 +39,9 @@ class Plan:
         }
 
     def smooth(self, rates: Sequence[Expr]) -> list[Expr]:
-        return self.latches.held(rates) if self.purpose == "course" else list(rates)
+        held = self.latches.held(rates) if self.purpose == "course" else list(rates)
+        self.facts["drifts"] = TIME in postorder(held)
+        return held
 
     def finish(self) -> None:
         latches, system = self.latches, self.system
@@ -45,4 +50,6 @@ class Plan:
         self.kernels["timers"] = [{FLIPPED: latches.flipped(latches.timers)}]
         self.kernels["watch"] = [{FLIPPED: latches.flipped(latches.watched)}]
         self.kernels["prepare"].insert(0, self.constants.stage)
+        # A timer such as `sin(t) > 0.9` can flip and flip back within a long step.
+        self.facts["drifts"] |= not is_affine([arg for jump in latches.timers for arg in jump.args], [TIME])
         self.facts |= {"timed": bool(latches.timers), "watching": bool(latches.watched)}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.dslc.ir.expr import ZERO, Expr, Ref, var
+from ranvier.dslc.ir.expr import ZERO, Expr, Ref, node, var
 from ranvier.runtime.chemistry.kernels.shaping import Stage, at, ref
 
 MAX_ELIMINATION_STEPS = 500_000
@@ -42,12 +42,17 @@ def _ordered(size: int, entries: Iterable[tuple[int, int]]) -> list[tuple[int, l
     return list(done.values())
 
 
+def _less(value: Expr, a: Expr, b: Expr) -> Expr:
+    return -(a * b) if value is ZERO else node("fma", -a, b, value)
+
+
 def lu_stages(size: int, matrix: Mapping[tuple[int, int], Expr]) -> tuple[list[Stage], list[Stage]]:
     """Stages that factorise a matrix with a full diagonal, and stages that then solve it from `rate` into `solution`.
 
     There is no pivoting. A step whose pivot vanishes fails its error test, and a shorter one has a larger diagonal.
     """
     pivots = _ordered(size, matrix)
+    rank = {pivot[0]: place for place, pivot in enumerate(pivots)}
     slots: dict[tuple[int, int], Ref] = {}
     pending = dict(matrix)
     factor: list[Stage] = []
@@ -66,13 +71,13 @@ def lu_stages(size: int, matrix: Mapping[tuple[int, int], Expr]) -> tuple[list[S
         solve.append({solution[k].value: right[k]})
         for i in below:
             lower = finish(i, k, pending[i, k] * inverse)
-            right[i] -= lower * solution[k]
+            right[i] = _less(right[i], lower, solution[k])
             for j in beside:
-                pending[i, j] = pending.get((i, j), ZERO) - lower * upper[j]
+                pending[i, j] = _less(pending.get((i, j), ZERO), lower, upper[j])
     for k, _, beside in reversed(pivots):
         rest = solution[k]
-        for j in beside:
-            rest -= var(slots[k, j]) * solution[j]
+        for j in sorted(beside, key=rank.__getitem__, reverse=True):  # what was found last is needed last
+            rest = _less(rest, var(slots[k, j]), solution[j])
         solve.append({solution[k].value: rest * var(slots[k, k])})
     return factor, solve
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import TRUE, ZERO, Expr, select, var
-from ranvier.dslc.ir.graph import dependents, variables
-from ranvier.runtime.chemistry.formula import TIME
+from ranvier.dslc.ir.graph import variables
 from ranvier.runtime.chemistry.kernels.plan import Plan
 from ranvier.runtime.chemistry.kernels.shaping import ref, regrouped, stage
 from ranvier.runtime.chemistry.system import System
@@ -61,4 +60,3 @@ def add_kernels(plan: Plan) -> None:
         ]
     plan.kernels["rates"] = [stage("propensity", rates)]
     plan.facts["channels"] = len(found)
-    plan.facts["drifts"] = not dependents(rates, [TIME]).isdisjoint(rates)

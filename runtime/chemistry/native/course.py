@@ -1,6 +1,7 @@
 """The time loop of one well-stirred model. Steps end on the times that are sampled, so nothing is interpolated."""
 
 from collections.abc import Callable
+from functools import partial
 
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import I64, Value
@@ -42,8 +43,8 @@ def _relatch(code: Code, solver: Fields) -> None:
         solver.status = INTERRUPTED
 
 
-def _integrate(code: Code, solver: Fields, target: Value) -> None:
-    t, chunk = solver.t, rosenbrock.chunk_of(code, 1)
+def _integrate(chunk: int, code: Code, solver: Fields, target: Value) -> None:
+    t = solver.t
     end, timer = _until_timer(code, solver, rosenbrock.reach(t, solver.step.at_most(solver.longest), target))
     copy(code, solver.scratch, solver.value, solver.padded, chunk)
     error = rosenbrock.attempt(code, solver, t, end - t)
@@ -106,11 +107,11 @@ def _loop(code: Code, move: Callable[[Code, Fields, Value], None]) -> None:
                     solver.status = FINISHED
 
 
-def emit(unit: Unit, stochastic: bool) -> None:
+def emit(unit: Unit, stochastic: bool, chunk: int) -> None:
     """`advance(solver, 0)` samples the `times` from `cursor` on, and leaves in `status` why it returned."""
     if stochastic:
         gillespie.emit(unit)
     else:
-        rosenbrock.emit(unit, 1)
+        rosenbrock.emit(unit, 1, chunk)
     with unit.function("advance", [I64, I64]) as code:
-        _loop(code, _react if stochastic else _integrate)
+        _loop(code, _react if stochastic else partial(_integrate, chunk))

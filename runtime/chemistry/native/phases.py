@@ -117,7 +117,7 @@ def emit(unit: Unit, stochastic: bool, width: int) -> None:
     if stochastic:
         gillespie.emit(unit)
     else:
-        rosenbrock.emit(unit, width)
+        rosenbrock.emit(unit, width, width)
     with unit.function("start", [I64, I64]) as code:
         _start(code, stochastic, width)
     with unit.function("advance", [I64, I64]) as code:

@@ -8,7 +8,7 @@ from functools import reduce
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import F64, I64, Value, lanes
 from ranvier.runtime.chemistry.native.records import CLOCK, SOLVER
-from ranvier.runtime.chemistry.native.solver import run_kernel, set_time
+from ranvier.runtime.chemistry.native.solver import copy, run_kernel, set_time
 
 # Stage `s` solves `(1 / (GAMMA h) - J) k[s] = f(t + NODES[s] h, y + A[s] . k) + C[s] . k / h + DRIFTS[s] h df/dt`.
 # The result is the last stage's point plus its `k`, which is also the estimate of the error.
@@ -39,36 +39,32 @@ FIRST_STEP = 1e-6  # as a share of the interval
 SHORTEST_STEP = 2.0**-51  # as a share of the time
 
 
-def chunk_of(code: Code, width: int) -> int:
-    """Loops over states take a state of each lane at a time, or with one lane, a vector of states."""
-    return width if width > 1 else code.unit.target.width
-
-
 def _weighted(code: Code, weights: tuple[float, ...], vectors: list[Value], start: Value) -> Value:
     return reduce(lambda sum_, pair: code.fma(pair[1], pair[0], sum_), zip(weights, vectors, strict=True), start)
 
 
-def _attempt(code: Code, width: int) -> None:
-    solver, (t, h), chunk = Fields(SOLVER, code.arguments[0]), code.arguments[1:], chunk_of(code, width)
+def _attempt(code: Code, width: int, chunk: int) -> None:
+    solver, (t, h) = Fields(SOLVER, code.arguments[0]), code.arguments[1:]
     size, y, rate, solution = solver.padded, solver.value, solver.rate, solver.solution
     before, *k = (solver.scratch + size * s for s in range(SCRATCH_ARRAYS))
     inverse = 1 / h
     solver.work[CLOCK["shift"] * width] = inverse * (1 / GAMMA)
     for s, node in enumerate(NODES):
-        with code.each(0, size, chunk) as i:
-            if s:
-                k[s - 1][i] = solution.load(i, chunk)
-            y[i] = before.load(i, chunk) + _weighted(
-                code, A[s], [k[j].load(i, chunk) for j in range(s)], code.number(0, chunk)
-            )
+        if s:
+            with code.each(0, size, chunk) as i:
+                k[s - 1][i] = latest = solution.load(i, chunk)
+                earlier = [k[j].load(i, chunk) for j in range(s - 1)]
+                y[i] = _weighted(code, A[s], [*earlier, latest], before.load(i, chunk))
+        else:
+            copy(code, y, before, size, chunk)
         set_time(solver, t + node * h)
         run_kernel(code, solver, "rates")
         if s == 0:
             run_kernel(code, solver, "linearise")
         with code.each(0, size, chunk) as i:
             memory = _weighted(code, C[s], [k[j].load(i, chunk) for j in range(s)], code.number(0, chunk))
-            right = code.fma(memory, inverse, rate.load(i, chunk)) if s else rate.load(i, chunk)
-            rate[i] = code.fma(solver.drift.load(i, chunk), DRIFTS[s] * h, right) if DRIFTS[s] else right
+            drift = solver.drift.load(i, chunk) * (DRIFTS[s] * h) if DRIFTS[s] else 0
+            rate[i] = rate.load(i, chunk) + code.fma(memory, inverse, drift)
         run_kernel(code, solver, "solve")
     worst = code.variable(code.number(0, chunk))
     with code.each(0, size, chunk) as i:
@@ -80,10 +76,11 @@ def _attempt(code: Code, width: int) -> None:
     code.leave(found if width > 1 else reduce(Value.at_least, [found.lane(lane) for lane in range(chunk)]))
 
 
-def emit(unit: Unit, width: int) -> None:
+def emit(unit: Unit, width: int, chunk: int) -> None:
+    """Loops over the states take `chunk` doubles at a time: one state of each lane, or with one lane, several."""
     kind = lanes(F64, width)
     with unit.function("attempt", [I64, kind, kind], kind, export=False) as code:
-        _attempt(code, width)
+        _attempt(code, width, chunk)
 
 
 def attempt(code: Code, solver: Fields, t: Value, h: Value) -> Value:

@@ -155,7 +155,7 @@ def test_code_builds_for_other_processors(name, method):
     target, stochastic = named_target(name), method == "gillespie"
     width = 1 if stochastic else target.width
     units = [Unit(target) for _ in range(3)]
-    course.emit(units[0], stochastic)
+    course.emit(units[0], stochastic, width)
     phases.emit(units[1], stochastic, width)
     emit_kernels(units[2], binding()._compiled().system, method, "voxels", width)
     assert all(machine_code(str(unit.module), target) for unit in units)
