@@ -11,7 +11,7 @@ from ranvier.dslc.text import PathLike, read_source
 from ranvier.runtime.cable.acc_reader import VERSIONS, Component, read_component
 from ranvier.runtime.cable.acc_writer import component_text
 
-# About a million segments. Reading takes some 40 times the file's size in memory.
+# About a million segments. Reading takes some 30 times the file's size in memory.
 MAX_BYTES = 1 << 27
 
 
