@@ -61,8 +61,10 @@ def _area(cell: Resident, where: Where) -> _Area:
 
 def _volumes(cell: Resident, area: _Area, having: Indices, share: Floats | float, setting: bool) -> Indices:
     """Numbers among the control volumes `having`, of each of which the variable holds on that `share`."""
-    if not cell.is_cable or area == _Area():
+    if area == _Area():
         return np.arange(len(having))
+    if not cell.is_cable:
+        raise ModelError(f"the label `{area.label}` does not say where that is", hint="leave `where` out")
     shape = cell.shape
     if area.region is None:
         found = [np.flatnonzero(having == shape.volume_at(*at, "nonempty")) for at in area.locations or ()]
@@ -83,7 +85,7 @@ def _placed(cell: Resident, part: Instances) -> tuple[Sites, Indices, Indices] |
         return cell.lowered.sources, part.sources, np.arange(len(part.volumes))
     own = [(number, k) for number, (name, k) in enumerate(cell.lowered.receivers) if name == part.name]
     numbers, instances = np.array(own, np.int64).reshape(-1, 2).T
-    return (cell.lowered.targets, numbers, instances) if own and cell.is_cable else None
+    return (cell.lowered.targets, numbers, instances) if own else None
 
 
 def _within(cell: Resident, area: _Area, sites: Sites, numbers: Indices) -> Indices:
@@ -121,7 +123,7 @@ def select(cell: Resident, variable: str, where: Where, setting: bool) -> Select
     """`variable` is `v`, an ion's variable, `MECHANISM.name` or `LABEL.name`."""
     owner, _, name = variable.rpartition(".")
     if not owner:
-        names = membrane_names(cell.lowered.cell) if cell.is_cable else {}
+        names = membrane_names(cell.lowered.cell) if "v" in cell.lowered.cell.membrane else {}
         if name not in names:
             raise Absent(f"it has no `{name}`", hint=f"{nearest(name, names)} A mechanism's is `MECHANISM.name`.")
         everywhere = np.arange(len(cell.lowered.cell.parents))

@@ -99,6 +99,25 @@ def test_the_numbers_do_not_depend_on_the_groups(path):
     assert found[0]["events/tiring/time"] and found[0]["mechanisms/NetStim/%draws.ranvar"]
 
 
+@pytest.mark.parametrize("method", ["deterministic", "gillespie"])
+def test_a_cells_chemistry_resumes(path, method):
+    model = A.chemistry.Model("exchange")
+    model.add_compartment("dendrite", volume=1e-18)
+    model.add_pool("a", 1e-4)
+    model.add_pool("b")
+    model.add_reaction("a <-> b", kf=30, kb=10)
+    neuron = A.multiscale.Neuron(A.multiscale.ball_and_stick(dend=(1, 20), compartments=2), reaction_dt=2)
+    neuron.chemistry(model, method=method)
+    probes = [A.multiscale.field_probe("b", "b")]
+    recipe = Recipe([neuron] * 2, cell_kind=lambda gid: A.cell_kind.cable, probes=lambda gid: probes)
+    first, second = A.simulation(recipe), A.simulation(recipe, A.context(threads=2))
+    run(first, 21).save_checkpoint(path)
+    second.load_checkpoint(path)
+    handles = [sim.sample(1, "b", A.regular_schedule(5 * U.ms)) for sim in (first, second)]
+    ours, theirs = (run(sim, 60).samples(handle)[0][0] for sim, handle in zip((first, second), handles, strict=True))
+    assert ours.tolist() == theirs.tolist() and (ours[0, 1:] != ours[-1, 1:]).any()
+
+
 def _with(change):
     recipe = mixed()
     change(recipe)

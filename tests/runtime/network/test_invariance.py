@@ -37,6 +37,12 @@ def test_a_run_in_parts(cnexp):
     assert results(run(recording(mixed(cnexp=cnexp)), *times)) == whole(cnexp)
 
 
+def test_crank_nicolson_in_other_groups_and_from_a_checkpoint():
+    first, second = (recording(mixed(integrator="crank_nicolson"), size=size) for size in (None, 2))
+    second.deserialize(run(first, 10).serialize())
+    assert results(run(second, 20)) == results(run(first, 20), 10)
+
+
 def test_many_groups_that_each_hear_few_cells():
     """A hundred chains of two cells, each of which fires when its event arrives."""
     cells = [A.spike_source_cell("out", A.explicit_schedule([1 * U.ms])) for _ in range(100)]
