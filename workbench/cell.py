@@ -19,10 +19,9 @@ from ranvier.runtime.morphology.primitives import Cables
 from ranvier.runtime.morphology.readers.load import load_morphology
 from ranvier.runtime.morphology.readers.loaded import loaded_morphology
 from ranvier.runtime.morphology.tree import segment_tree
-from ranvier.workbench.compartment import TO_NANOFARADS
 from ranvier.workbench.fields import Field, Value
 from ranvier.workbench.mechanism import Mechanism
-from ranvier.workbench.membrane import CAPACITANCE, RESISTIVITY, Membrane, add_mechanism
+from ranvier.workbench.membrane import CAPACITANCE, RESISTIVITY, TO_NANOFARADS, Membrane, add_mechanism
 from ranvier.workbench.node import UnknownName
 from ranvier.workbench.plan import Plan, Run
 from ranvier.workbench.point import POINT_FIELDS, Point

@@ -10,7 +10,7 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.engine.model import Cell
 from ranvier.workbench.fields import POSITIVE, Field, Value
 from ranvier.workbench.mechanism import Mechanism
-from ranvier.workbench.membrane import CAPACITANCE, RESISTIVITY, Membrane, add_mechanism
+from ranvier.workbench.membrane import CAPACITANCE, RESISTIVITY, TO_NANOFARADS, Membrane, add_mechanism
 from ranvier.workbench.node import Node
 from ranvier.workbench.plan import Plan, Run
 from ranvier.workbench.point import POINT_FIELDS, Point
@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from ranvier.workbench.specs import Sources
 
 _LENGTH = Field("parameter", "um", math.nan, POSITIVE)
-# From µF/cm² times µm² to nF.
-TO_NANOFARADS = 1e-5
 
 
 class Compartment(Point, Membrane, kind="compartment"):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
+from ranvier.runtime.network.building import without_collections
 from ranvier.workbench.compartment import Axial, Compartment
 from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.node import Node
@@ -58,6 +59,7 @@ def _copy_state(model: "Model", original: "Model", path: str, copies: Sequence[N
     model._session.state = state._replace(keys=keys, values=np.concatenate(pieces))
 
 
+@without_collections()
 def add_copies(model: "Model", original: Node, names: Sequence[str]) -> list[Node]:
     """A copy gets the synapses that the original gets; in another model, only those from itself."""
     if original._parent is not original._model:

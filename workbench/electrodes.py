@@ -12,11 +12,11 @@ import numpy as np
 from ranvier.catalogues.definition import Definition
 from ranvier.catalogues.entry import Entry
 from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
-from ranvier.runtime.engine.model import IDEAL_CLAMP, Binding, Floats, Places, Variable, Waveform
+from ranvier.runtime.engine.model import IDEAL_CLAMP, Binding, Floats
 from ranvier.runtime.engine.signals import Reading
 from ranvier.workbench.fields import Field, Value, is_sequence, number_array, positive
 from ranvier.workbench.node import Node
-from ranvier.workbench.plan import TO_DENSITY, Plan, sum_of
+from ranvier.workbench.plan import TO_DENSITY, Plan, Run, sum_of
 
 if TYPE_CHECKING:
     from ranvier.workbench.specs import Sources
@@ -128,33 +128,38 @@ class Electrode(Node, kind="electrode"):
         levels = [self._number(f"level_{k}") for k in range(self._steps)]
         return np.repeat(edges, 2)[1:], np.repeat([*levels, 0.0], 2)[:-1], edges[-1]
 
-    def _lower(self, plan: Plan) -> None:
-        run = plan.membranes[self.path.rpartition(".")[0]]
-        cell, (times, values, stop) = plan.cells[run.gid], self._corners()
+    def _volume(self, plan: Plan) -> Run:
+        return plan.membranes[self.path.rpartition(".")[0]]
 
-        def drive(array: str, times: Any, values: Any) -> None:
-            target = Places(Variable("", array), np.array([run.start])), np.ones(1)
-            cell.waveforms.append(Waveform(times, values, [target]))
-
+    def _drive(self, plan: Plan) -> None:
+        run, (times, values, stop) = self._volume(plan), self._corners()
         if self._entry is None:
-            drive("clamp.command" if self._clamps else "injected", times, values)
-        else:
+            plan.drive(self.path, run, "clamp.command" if self._clamps else "injected", times, values)
+        if self._clamps:
+            resistance = self._number("resistance")
+            strength = 1 / resistance if resistance * IDEAL_CLAMP > 1 else IDEAL_CLAMP
+            plan.drive(self.path, run, "clamp.conductance", [times[0], stop, stop], [strength, strength, 0.0])
+
+    def _amend(self, plan: Plan, name: str) -> bool:
+        self._drive(plan)
+        return self._entry is None
+
+    def _lower(self, plan: Plan) -> None:
+        run = self._volume(plan)
+        self._drive(plan)
+        if self._entry is not None:
             given = {**self._values, "%weight": TO_DENSITY / float(plan.area(run.gid)[run.start])}
             made = plan.place(self.path, "electrode", self._entry, run.gid, [run.start], given).instances
             if self._clamps:
                 instance = np.array([plan.placed[self.path].start])
                 made.bindings = [*made.bindings, Binding("command", instance, run.places("clamp.command"))]
         if self._clamps:
-            if run.start in cell.clamped:
+            if run.start in (cell := plan.cells[run.gid]).clamped:
                 raise ModelError(f"`{self.path}` holds a control volume that another clamp holds", hint="remove one")
-            strength = (
-                1 / max(self._number("resistance"), 1 / IDEAL_CLAMP) if self._number("resistance") else IDEAL_CLAMP
-            )
-            drive("clamp.conductance", [times[0], stop, stop], [strength, strength, 0.0])
             cell.clamped = sorted([*cell.clamped, run.start])
 
     def _assignments(self, name: str, value: Value) -> Iterator[tuple[str, Value]]:
-        """A clamp's start is also in a waveform, which only a new plan can give it."""
+        """A clamp's start is also in a waveform, which is no number that can be stored."""
         yield self._key(name), value
         if name == "start" and self._clamps:
             yield self._key("%waveform"), value
@@ -162,7 +167,7 @@ class Electrode(Node, kind="electrode"):
     def _reading(self, plan: Plan, name: str) -> Reading | None:
         if name != "current":
             return None
-        return sum_of((plan.membranes[self.path.rpartition(".")[0]].places("clamp.current"), 1.0))
+        return sum_of((self._volume(plan).places("clamp.current"), 1.0))
 
     def _is_fleeting(self, name: str) -> bool:
         return self._field(name).kind == "computed"

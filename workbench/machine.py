@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ranvier.runtime.engine.group import Group
 from ranvier.runtime.engine.model import Binding, Cell, Floats, Indices
+from ranvier.runtime.engine.records import WAVEFORMS
 from ranvier.runtime.network.clock import Clock
 from ranvier.workbench.fields import Value
 from ranvier.workbench.index import Index
@@ -72,11 +74,8 @@ class Machine:
         """Take on the numbers of a plan that has the skeleton of the only one here."""
         group, old = self.group, self.plans[0]
         contents, values = group.contents, group.values
-        waved = False
         for gid, cell in enumerate(plan.cells):
-            present = contents.cells[gid]
-            present.membrane, waved = cell.membrane, waved or bool(cell.waveforms)
-            present.waveforms = cell.waveforms
+            contents.cells[gid].membrane, contents.cells[gid].waveforms = cell.membrane, cell.waveforms
             for name in _PASSIVE:
                 if name in contents.arena.starts and name in cell.membrane:
                     values[self._index.of_all(gid, "", name)] = cell.membrane[name]
@@ -88,8 +87,12 @@ class Machine:
                     values[block.indices(name)] = field.default
         self.plans, self._holds = [plan], []
         self.set_starts(0, plan.starts)
-        if waved:
-            group.waveforms_changed()
+        if waves := [wave for cell in plan.cells for wave in cell.waveforms]:
+            # The points are as many as before, so the step need not be arranged anew.
+            self._points: list[Any] = []
+            for name in ("times", "values"):
+                points = np.concatenate([getattr(wave, name) for wave in waves], dtype=float)
+                WAVEFORMS.assign(group._waveforms, self._points, name, points)
         if plan.links != old.links:
             self.traffic.connect(self.plans)
         if plan.seed != old.seed:

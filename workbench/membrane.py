@@ -21,6 +21,8 @@ from ranvier.workbench.plan import Plan, sum_of
 VOLTAGE = Field("state", "mV", -65.0)
 CAPACITANCE = Field("parameter", "uF/cm2", 1.0, POSITIVE)
 RESISTIVITY = Field("parameter", "ohm cm", 35.4, POSITIVE)
+# From µF/cm² times µm² to nF.
+TO_NANOFARADS = 1e-5
 VALENCES = {"na": 1, "k": 1, "ca": 2}
 
 # NEURON's: inside and outside in mM, and the reversal potential in mV.
@@ -204,6 +206,13 @@ class Membrane(Node):
                 plan.name(self._key(f"%{name}"), run, f"{one.ion}.current")
             if one.quantity == "reversal":
                 self._follow_concentrations(plan, one.ion)
+
+    def _amend(self, plan: Plan, name: str) -> bool:
+        if name == "cm":
+            gid, _, start, stop = plan.membranes[self.path]
+            capacitance = TO_NANOFARADS * plan.area(gid)[start:stop] * self._given("cm")
+            plan.cells[gid].membrane["capacitance"][start:stop] = capacitance  # type: ignore[index]
+        return name == "cm"
 
     def _is_fleeting(self, name: str) -> bool:
         return name in self._ions and self._ions[name].quantity == "current"

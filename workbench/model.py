@@ -12,7 +12,7 @@ from ranvier.runtime.morphology.policies import cv_policy, cv_policy_max_extent_
 from ranvier.workbench import assembly, copies, firing, printing, storage, sweeps, synapses
 from ranvier.workbench.cell import Cell, shape_and_labels
 from ranvier.workbench.compartment import Compartment, add_forest
-from ranvier.workbench.fields import Field, Value, is_sequence, positive
+from ranvier.workbench.fields import Field, Value, positive
 from ranvier.workbench.library import library_catalogue
 from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.membrane import VALENCES
@@ -53,6 +53,8 @@ class Model(Node):
         self._session, self._catalogue = Session(self), library_catalogue()
         self._snapshots: dict[str, Snapshot] = {}
         self._valences = {**VALENCES, **(valences or {})}
+        if any(valence != int(valence) for valence in self._valences.values()):
+            raise ModelError(f"valences must be whole numbers, and are given {valences}")
         if catalogue is not None:
             self._catalogue._entries.update(Catalogue(catalogue)._entries)
         self.dt, self.integrator, self["temperature"], self["seed"] = dt, integrator, temperature, seed
@@ -160,6 +162,13 @@ class Model(Node):
     def __deepcopy__(self, memo: object) -> "Model":
         return self.copy()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (), (storage.as_json(self), self._catalogue)
+
+    def __setstate__(self, state: tuple[Any, Catalogue]) -> None:
+        storage.fill(self, state[0])
+        self._catalogue = state[1]
+
     def find(self, pattern: str = "*", *, computed: bool = False) -> list[str]:
         """The names of the parameters and states that match, in which `*` is any text and `?` any one character.
 
@@ -183,16 +192,7 @@ class Model(Node):
 
     def set(self, pattern: str, value: Any) -> None:
         """Give all that match one value, or each its own from a vector such as `get` returns."""
-        found = self._session.match(pattern)
-        if not (has_wildcard(pattern) and is_sequence(value)):
-            return self._session.set((node, name, value) for node, name in found)
-        items, ends = list(value), np.cumsum([node._size(name) for node, name in found]).tolist()
-        if len(items) != ends[-1]:
-            raise ModelError(f"`{pattern}` stands for {ends[-1]} numbers, and is given {len(items)}")
-        pieces = (
-            items[start] if end - start == 1 else items[start:end] for start, end in zip([0, *ends], ends, strict=False)
-        )
-        return self._session.set((*one, piece) for one, piece in zip(found, pieces, strict=True))
+        self._session.set_matching(pattern, value)
 
     def run(
         self,

@@ -86,6 +86,10 @@ class Node:
     def _wire(self, plan: "Plan") -> None:
         """Third pass: refer to what others have placed."""
 
+    def _amend(self, plan: "Plan", name: str) -> bool:
+        """Put the new value of a parameter that has no key into the cells of a plan, if that can spare it a new one."""
+        return False
+
     def _reading(self, plan: "Plan", name: str) -> Reading | None:
         """How to record a name. Each of its places has a gid."""
         return plan.reading(self._key(name))
@@ -248,7 +252,10 @@ class Node:
         return iter(list(self._children.values()))
 
     def __dir__(self) -> list[str]:
-        return [*(name for name in dir(type(self)) if name[0] != "_"), *self._children, *self._fields]
+        return sorted({*(name for name in dir(type(self)) if name[0] != "_"), *self._children, *self._fields})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError(f"`{self.path}` is a part of a model; copy it with `add_copy`, or copy the whole model")
 
     def _ipython_key_completions_(self) -> list[str]:
         start = len(self._key(""))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ranvier.catalogues.entry import Entry
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.engine.model import Cell, Floats, Instances, Places, Settings, Variable
+from ranvier.runtime.engine.model import Cell, Floats, Instances, Places, Settings, Variable, Waveform
 from ranvier.runtime.engine.signals import Reading, Term
 from ranvier.workbench.fields import Value
 
@@ -105,6 +105,7 @@ class Plan:
         self._integrator = model.integrator
         self._variants: dict[str, list[Hashable]] = {}
         self._source_counts: Counter[int] = Counter()
+        self._waves: dict[tuple[str, str], int] = {}
         self._foreign = False
         nodes = list(model._walk())
         for node in nodes:
@@ -189,6 +190,13 @@ class Plan:
         """Give a key to an array of the membrane."""
         self.named[key] = volumes, array
         self.cells[volumes.gid].observed.add(Variable("", array))
+
+    def drive(self, path: str, volume: Run, array: str, times: Any, values: Any) -> None:
+        """Add a node's waveform to an array of the membrane, or replace the one that it has there."""
+        waveforms = self.cells[volume.gid].waveforms
+        target = Places(Variable("", array), np.array([volume.start])), np.ones(1)
+        position = self._waves.setdefault((path, array), len(waveforms))
+        waveforms[position : position + 1] = [Waveform(times, values, [target])]
 
     def places(self, key: str) -> Places | None:
         path, _, name = key.rpartition(".")

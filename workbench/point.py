@@ -3,10 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ranvier.catalogues import builtin
-from ranvier.runtime.engine.model import Places, Variable, Waveform
 from ranvier.runtime.engine.signals import Reading
 from ranvier.workbench.electrodes import Electrode, attach_electrode
 from ranvier.workbench.fields import Field, Value, is_sequence
@@ -61,11 +58,16 @@ class Point(Node):
         plan.place(self.path, "threshold detector", detector, run.gid, [run.start], self._values, "detector")
         if self._shares_its_volume() or any(one._expression is None for one in self._injectors()):
             # The engine clears an array that waveforms add to, so the steady current must be one of them.
-            target = Places(Variable("", "injected"), np.array([run.start])), np.ones(1)
-            plan.cells[run.gid].waveforms.append(Waveform([0.0], [self._number("current")], [target]))
+            plan.drive(self.path, run, "injected", [0.0], [self._number("current")])
         else:
             plan.name(self._key("current"), run, "injected")
             plan.starts[self._key("current")] = self._number("current")
+
+    def _amend(self, plan: Plan, name: str) -> bool:
+        if name != "current":
+            return super()._amend(plan, name)
+        plan.drive(self.path, plan.membranes[self.path], "injected", [0.0], [self._number("current")])
+        return True
 
     def _reading(self, plan: Plan, name: str) -> Reading | None:
         """As a trace, `current` is all that the current clamps inject."""

@@ -166,11 +166,15 @@ class Recorder:
         start = machine.clock.time
         origin, first = (machine.clock.origin, machine.clock.position) if machine.clock.dt == dt else (start, 0)
         count = math.ceil((start + duration - origin) / dt - SLACK) - first
-        steps = np.arange(first, first + count if self._samplers else first, stride, dtype=float)
-        times = origin + steps * dt
-        for late, sampler in self._samplers.items():
-            sampler.forget_times()
-            sampler.extend(origin + (steps + 1) * dt if late else times)
+        try:
+            steps = np.arange(first, first + count if self._samplers else first, stride, dtype=float)
+            times = origin + steps * dt
+            for late, sampler in self._samplers.items():
+                sampler.forget_times()
+                sampler.extend(origin + (steps + 1) * dt if late else times)
+        except MemoryError:
+            hint = "record less, or less often with `sample_every=`"
+            raise ModelError(f"{count // stride:,} samples of each trace do not fit in memory", hint=hint) from None
         machine.release()
         with in_own_words():
             spikes = self._step(start + duration, dt, progress)

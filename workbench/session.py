@@ -3,12 +3,14 @@
 The tree and the state are the whole truth. The machine is brought up to date with them only when it is needed.
 """
 
+import itertools
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError, nearest
-from ranvier.workbench.fields import Value
+from ranvier.runtime.network.building import without_collections
+from ranvier.workbench.fields import Value, is_sequence
 from ranvier.workbench.machine import Machine
 from ranvier.workbench.node import Node, UnknownName
 from ranvier.workbench.plan import Plan
@@ -125,6 +127,16 @@ class Session:
             if stale & self.state.keys.keys():
                 self.forget(stale.__contains__)
 
+    def set_matching(self, pattern: str, value: Any) -> None:
+        found = self.match(pattern)
+        if not (has_wildcard(pattern) and is_sequence(value)):
+            return self.set((node, name, value) for node, name in found)
+        items, bounds = list(value), [0, *itertools.accumulate(node._size(name) for node, name in found)]
+        if len(items) != bounds[-1]:
+            raise ModelError(f"`{pattern}` stands for {bounds[-1]} numbers, and is given {len(items)}")
+        pieces = (items[start] if end - start == 1 else items[start:end] for start, end in itertools.pairwise(bounds))
+        return self.set((*one, piece) for one, piece in zip(found, pieces, strict=True))
+
     def _give(self, node: Node, values: Mapping[str, Value]) -> None:
         old, node._values, self._initial = node._values, values, None
         for name in old.keys() | values.keys():
@@ -161,6 +173,7 @@ class Session:
             if path in given and node._values is not given[path][1]:
                 self._give(node, given[path][1])
 
+    @without_collections()
     def _build(self) -> Machine:
         plan = Plan(self._model)
         observe(plan, probes(plan, list(self._observed)))
@@ -168,11 +181,18 @@ class Session:
         return self._machine
 
     def _store(self, machine: Machine) -> bool:
-        """Returns whether all that has changed are numbers that the machine holds as they are."""
-        taken = [machine.plans[0].take(node, name) for node, name in self._changed]
-        for starts in filter(None, taken):
-            machine.set_starts(0, starts)
-        return None not in taken
+        """Returns whether the machine's plan could take all that has changed."""
+        plan, others = machine.plans[0], []
+        for node, name in self._changed:
+            if (starts := plan.take(node, name)) is None:
+                others.append((node, name))
+            else:
+                machine.set_starts(0, starts)
+        if others and (plan.extended or not all(node._amend(plan, name) for node, name in others)):
+            return False
+        if others:
+            machine.update(plan)
+        return True
 
     def _ready(self) -> Machine:
         machine = self._machine

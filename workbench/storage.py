@@ -49,7 +49,7 @@ def _state_json(state: State | None) -> Any:
 
 
 def _value(given: Any) -> Value:
-    return tuple(map(float, given)) if isinstance(given, list) else float(given)
+    return tuple(map(float, given)) if isinstance(given, list | tuple) else float(given)
 
 
 def _state_from(data: Any, nodes: Mapping[str, Node]) -> State | None:
@@ -84,7 +84,7 @@ def copy_into(model: "Model", original: "Model") -> None:
     model._session.state, model._snapshots = original._session.state, dict(original._snapshots)
 
 
-def save(model: "Model", path: PathLike) -> None:
+def as_json(model: "Model") -> dict[str, Any]:
     tree = _tree_json(model, sources := Sources())
     snapshots = {}
     for name, one in model._snapshots.items():
@@ -92,7 +92,11 @@ def save(model: "Model", path: PathLike) -> None:
         snapshots[name] = {"values": {path: dict(values) for path, (_, values) in given.items()}}
         snapshots[name]["state"] = _state_json(state)
     data = {"format": FORMAT, "version": VERSION, "model": tree, "state": _state_json(model._session.state)}
-    write_atomically(path, (_text(data | {"snapshots": snapshots, "mechanisms": sources.to_json()}) + "\n").encode())
+    return data | {"snapshots": snapshots, "mechanisms": sources.to_json()}
+
+
+def save(model: "Model", path: PathLike) -> None:
+    write_atomically(path, (_text(as_json(model)) + "\n").encode())
 
 
 def _check_fit(state: State, nodes: Mapping[str, Node]) -> None:
@@ -105,7 +109,7 @@ def _check_fit(state: State, nodes: Mapping[str, Node]) -> None:
             raise ValueError(f"an event is on its way to `{event.target}`, which is not there")
 
 
-def _fill(model: "Model", data: Mapping[str, Any]) -> None:
+def fill(model: "Model", data: Mapping[str, Any]) -> None:
     _plant(model, data["model"], Sources.from_json(data["mechanisms"]))
     nodes = {node.path: node for node in model._walk()}
     for node in nodes.values():
@@ -132,7 +136,7 @@ def load_into(model: "Model", path: PathLike) -> None:
         message = f"{source.name} is in version {data.get('version')} of the format, and this Ranvier reads {VERSION}"
         raise ModelError(message, hint="upgrade Ranvier")
     try:
-        _fill(model, data)
+        fill(model, data)
     except ModelError as error:
         raise ModelError(f"{source.name} cannot be loaded: {error}") from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:

@@ -97,7 +97,7 @@ def test_recording_changes_nothing_and_thins_out_exactly():
 def test_the_recorded_currents_balance_the_charge():
     model = squid(dt=0.001, integrator="runge_kutta")
     model.cell.add("neuron.IClamp", dur=2, amp=0.5)
-    model.connect("cell", "cell", "synapses.Graded", name="autapse", gmax=0.1)
+    model.connect("cell", "cell", "expsyn", name="autapse", weight=0.05)
     result = model.run(5, record=["cell.v", "*.current"])
     outward = sum(result[f"cell.{name}.current"] for name in ("hh", "IClamp", "autapse"))
     charge = cumulative_trapezoid(result["cell.current"] - outward, result.time)
@@ -114,6 +114,11 @@ def test_a_run_that_diverges_names_the_place_and_leaves_the_model_as_it_was():
     with pytest.raises(ModelError, match="on `cell`"):
         model.run(100, 0.005)
     assert (model.time, model.checksum()) == (5, before)
+
+
+def test_more_samples_than_memory_can_hold_are_refused_with_advice():
+    with pytest.raises(ModelError, match="sample_every"):
+        passive().run(1e15)
 
 
 def test_progress_is_reported_and_can_stop_a_run(capsys):

@@ -1,4 +1,5 @@
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,12 @@ def test_a_saved_model_goes_on_bit_for_bit_and_keeps_its_snapshots(tmp_path):
             one.reset(snapshot)
         assert loaded.checksum() == model.checksum()
         assert same(model.run(30), loaded.run(30))
+
+
+def test_a_model_can_be_sent_to_another_process():
+    model = circuit()
+    model.run(10)
+    assert same(pickle.loads(pickle.dumps(model)).run(20), model.run(20))
 
 
 def test_a_saved_model_holds_the_text_of_its_own_mechanisms(tmp_path):

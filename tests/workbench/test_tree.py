@@ -78,7 +78,8 @@ def test_a_state_that_is_set_before_the_first_run_is_the_start_and_later_only_th
 @pytest.mark.parametrize("started", [False, True])
 def test_no_parameter_recompiles_and_each_acts_as_in_a_model_that_was_made_with_it(monkeypatch, started):
     model = circuit()
-    model.cell.current_clamp([(5, 0.1), (5, -0.1)])
+    model.cell.current_clamp([(1, 0.1), (500, -0.1)])
+    model.other.voltage_clamp([(1, -50), (500, -60)], resistance=100)
     model.run(20)
     monkeypatch.setattr(Definition, "machine_code", None)
     for name in model.find():
