@@ -19,7 +19,7 @@ cell.add("control.CalciumError", target=7 * U.uM)
 for name, rate in RATES.items():
     channel = cell.add(f"liu.{name}", gbar=0.15 * U.uS / U.mm2)
     channel.add("control.IntegralController", tau_m=3140 / rate)
-    channel.add("control.GaussianNoise", sigma=10 * U.uM)
+    channel.add("control.GaussianNoise", sigma=4 * U.uM)
 cell.NaV.e = 30
 
 kept = ["AB.Sensor.output", "*.gbar"]

@@ -201,3 +201,24 @@ def test_hodgkin_huxley_from_gates_equals_hh_in_the_workbench_and_after_saving(t
     result = A.load_model(tmp_path / "model.json").run(50)
     assert len(result.spikes["given"]) > 2
     assert result["built.v"] == pytest.approx(result["given.v"], abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        lambda x: gates.where(v < 0, 1000 * (0.5 - x), -x),
+        lambda x: Named("flux", 1000 * (0.5 - x)),
+        lambda x: 2000 * (0.25 - x**2),
+    ],
+)
+def test_a_fast_gate_is_stable_however_its_equation_is_written(equation):
+    class Fast(Gate):
+        def derivative(self):
+            return equation(self)
+
+    first = Fast("x", initial=gates.where(v < 0, 0.1, 0.2) + 0.1)
+    second = SteadyStateTau("y", SimpleGate("twice", 2 * first), 1e9)
+    model = A.Model()
+    channel = model.add_compartment("cell", area=100).add(Channel("c", second, e=0))
+    model.run(1)
+    assert (channel.x, channel.y) == pytest.approx((0.5, 0.4))

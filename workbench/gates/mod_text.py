@@ -1,6 +1,7 @@
 """Write a channel's equations as a .mod file."""
 
 import graphlib
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from ranvier.dslc.diagnostics import ModelError
@@ -75,7 +76,7 @@ class Equations:
             _block("ASSIGNED", [f"{term}{_unit(self.symbols[term])}" for term in self._terms]),
             _block("INITIAL", self._initial()),
             f"BEFORE BREAKPOINT {{ {self._call} }}" * instant,
-            _block("BREAKPOINT", self._breakpoint()),
+            _block("BREAKPOINT", self._breakpoint(derivative)),
             _block("DERIVATIVE gates", _after_locals(calls, derivative) if derivative else []),
             _block(f"PROCEDURE {self._call}", self._lines((term, each._tree) for term, each in self._terms.items())),
         ]
@@ -114,10 +115,18 @@ class Equations:
         stale = not self._rates or any(map(self._states_in, self._terms.values()))
         return lines + calls * stale
 
-    def _breakpoint(self) -> list[str]:
-        trees = {state: primitive(expanded(rate._tree, self.symbols)) for state, rate in self._rates.items()}
-        linear = all(is_affine([tree], [self.symbols[state]._tree]) for state, tree in trees.items())
-        solve = [f"SOLVE gates METHOD {'cnexp' if linear else 'derivimplicit'}"] * bool(trees)
+    def _method(self, derivative: list[str]) -> str:
+        """cnexp is exact for an equation that is linear in its state, but not where a term or a LOCAL hides that."""
+        aside = {word for line in derivative if "' = " not in line for word in re.findall(r"\w+", line)}
+        for state, rate in self._rates.items():
+            terms = [self._terms[name] for name in rate._symbols if name in self._terms]
+            hidden = state in aside or any(state in self._states_in(term) for term in terms)
+            if hidden or not is_affine([primitive(rate._tree)], [self.symbols[state]._tree]):
+                return "derivimplicit"
+        return "cnexp"
+
+    def _breakpoint(self, derivative: list[str]) -> list[str]:
+        solve = [f"SOLVE gates METHOD {self._method(derivative)}"] * bool(derivative)
         current = self._conductance._tree * expanded(as_number(self._driving_force._tree), self.symbols)
         return _after_locals(solve, self._lines([(self._current, current)]))
 
