@@ -1,7 +1,7 @@
 """A cell from a model file, as the parts of a `cable_cell`."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ranvier.catalogues.catalogue import catalogue as Catalogue
 from ranvier.catalogues.catalogue import catalogue_of
@@ -21,6 +21,7 @@ from ranvier.workbench.formats.plan import IONS, AnyMechanism, Plan, by_value
 if TYPE_CHECKING:
     from ranvier.workbench.cell import Cell
     from ranvier.workbench.model import Model
+    from ranvier.workbench.multiscale.neuron import Neuron
 
 _UNITS = {"Vm": U.mV, "cm": U.uF / U.cm2, "rL": U.Ohm * U.cm, "int_con": U.mM, "ext_con": U.mM}
 _CENTRE = "soma_centre"
@@ -124,6 +125,12 @@ class LoadedCell:
         from ranvier.workbench.formats.in_model import add_to
 
         return add_to(model, name or self.name, self)
+
+    def neuron(self, **options: Any) -> "Neuron":
+        """A multiscale neuron, to which spines and chemistry can be added. `options` are those of `Neuron`."""
+        from ranvier.workbench.formats.as_neuron import as_neuron
+
+        return as_neuron(self._plan, options)
 
     def __repr__(self) -> str:
         return f"<LoadedCell {self.name}: {len(self._plan.anatomy.pieces)} segments, {', '.join(self.mechanisms)}>"

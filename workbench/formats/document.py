@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -33,10 +33,14 @@ def type_name(element: Element) -> str:
 class Document:
     """`elements` are the top-level ones of all files. Each file is read once, so files may include one another."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, also: Sequence[Source] = ()) -> None:
         self.elements: list[Element] = []
         self._seen = {Path(source.name).resolve()}
         self.root = self._read(source, 0)
+        for other in also:
+            if (path := Path(other.name).resolve()) not in self._seen or not path.is_file():
+                self._seen.add(path)
+                self._read(other, 0)
         self._by_id: dict[str, list[Element]] = defaultdict(list)
         self._definitions: dict[str, list[Element]] = defaultdict(list)
         self._types: dict[str, Type] = {}
@@ -108,7 +112,7 @@ class Document:
         if found := self._types.get(name) or CORE.get(name):
             return found
         alike = nearest(name, [*CORE, *self._definitions])
-        hint = alike if alike.startswith("did") and not name.endswith("KS") else None
+        hint = f"if a file defines it, <include> that; {alike if alike.startswith('did') else 'or use a .mod file'}"
         raise user.error(f"the type `{name}` is not supported, and no <ComponentType> defines it", hint)
 
 

@@ -50,18 +50,18 @@ def _set_properties(cell: Cell, loaded: "LoadedCell") -> None:
         for kind, value in zip(properties.IONIC, IONS.get(ion, (0, 1.0, 1.0))[1:], strict=False):
             defaults.append(kind(ion, value * kind._unit))
     painting = Painting(shape, {one._key: one for one in defaults}, painted)
-    cell.set("v", _plain(painting.on_membrane((properties.membrane_potential, ""))))
-    cell.set("cm", _plain(100 * painting.on_membrane((properties.membrane_capacitance, ""))))
+    cell["v"] = _plain(painting.on_membrane((properties.membrane_potential, "")))
+    cell["cm"] = _plain(100 * painting.on_membrane((properties.membrane_capacitance, "")))
     for one in defaults:
         name = one.ion + ("i" if isinstance(one, properties.int_concentration) else "o")
         if name in cell._fields and (one._key in painting.painted or one.ion not in ("na", "k", "ca")):
-            cell.set(name, _plain(painting.on_membrane(one._key)))
+            cell[name] = _plain(painting.on_membrane(one._key))
     geometric = shape.resistance_of(shape.spans)
     if (joined := (shape.parents >= 0) & (geometric > 0)).any():
         resistivity = 100 * painting.resistance(shape.spans)[joined] / geometric[joined]
         everywhere = np.full(len(joined), resistivity[0])
         everywhere[joined] = resistivity
-        cell.set("axial_resistivity", _plain(everywhere))
+        cell["axial_resistivity"] = _plain(everywhere)
 
 
 def add_to(model: Model, name: str, loaded: "LoadedCell") -> Cell:
@@ -86,7 +86,7 @@ def add_to(model: Model, name: str, loaded: "LoadedCell") -> Cell:
         for place, current in plan.injected.items():
             cell.add_site(f"injected_{place}", plan.anatomy.centres([place]), current=current)
         if plan.threshold is not None:
-            cell.set("soma.threshold", plan.threshold)
+            cell["soma"].threshold = plan.threshold
     except BaseException:
         cell.remove()
         raise

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
-from ranvier.dslc.diagnostics import ModelError, Span, nearest
+from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
 from ranvier.dslc.text import read_source
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.document import Document, File, single
@@ -30,6 +30,7 @@ class Library:
             raise ModelError(f"`phi` cannot be {phi!r}", hint=nearest(str(phi), PHI))
         self._phi = phi
         self.folders: list[Path] = []
+        self.sources: list[Source] = []
         self.readers: dict[str, Callable[[], AnyMechanism]] = {}
         self._elements: dict[str, Element] = {}
         self._read: dict[str, AnyMechanism] = {}
@@ -68,7 +69,12 @@ class Library:
             elif isinstance(item, str | os.PathLike) and os.path.isdir(item):
                 self.folders.append(Path(item))
             else:
-                self.add_document(Document(read_source(item)))
+                self.sources.append(read_source(item))
+                self.add_document(Document(self.sources[-1]))
+
+    @property
+    def has_only_files(self) -> bool:
+        return not self._read and not self.folders
 
     def get(self, name: str) -> AnyMechanism | None:
         if name not in self._read and name not in self.readers and os.path.basename(name) == name:

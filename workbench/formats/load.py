@@ -40,15 +40,15 @@ def _chosen(document: Document, name: str | None) -> Element:
     return single(cells[name], f"the cell `{name}`")
 
 
-def _of_neuroml(document: Document, name: str | None, library: Library, given: bool) -> Plan:
+def _of_neuroml(document: Document, name: str | None, library: Library, only_files: bool) -> Plan:
     cell = _chosen(document, name)
     if "id" not in cell.attributes:
         library.add_document(document)
         return biophysics.read_cell(cell, document.root, library)
     if type_name(cell) not in neuroml2_cell.CELLS:
         raise cell.error(f"the type `{type_name(cell)}` is not supported", "only a <cell> with a morphology is")
-    if given:
-        raise cell.error("a NeuroML 2 cell takes no `mechanisms=`", "<include> their files")
+    if not only_files:
+        raise cell.error("the `mechanisms` of a NeuroML 2 cell can only be files", "they count as included")
     return neuroml2_cell.read_cell(document, cell)
 
 
@@ -64,10 +64,12 @@ def load_cell(
 
     `name` chooses one of several cells. `temperature` is needed if a mechanism depends on it and no network in the
     file states it. MorphML and GENESIS cells only name their `mechanisms`: give files, folders, channels, or a
-    dictionary by those names; NAME.xml beside the cell is found unasked. `phi` is as for `load_mechanisms`.
+    dictionary by those names; NAME.xml beside the cell is found unasked. For NeuroML 2 they are further files to
+    include. `phi` is as for `load_mechanisms`.
     """
     source, library = read_source(file), Library(phi)
     library.add(mechanisms)
+    only_files = library.has_only_files
     library.folders.append(Path(source.name).parent)
     if source.name.lower().endswith(".p") or (
         not source.text.lstrip().startswith("<") and looks_like_genesis(source.text)
@@ -76,7 +78,7 @@ def load_cell(
         if name not in (None, plan.name):
             raise ModelError(f"{source.name} has no cell `{name}`", hint="a GENESIS file holds one cell: give no name")
     else:
-        plan = _of_neuroml(Document(source), name, library, bool(mechanisms))
+        plan = _of_neuroml(Document(source, library.sources), name, library, only_files)
     if temperature is not None:
         plan.kelvin = U.value_in(temperature, U.Kelvin, "the temperature")
     if plan.kelvin is None and (first := plan.warmed()):

@@ -140,9 +140,8 @@ def extended(base: Type, element: Element) -> Type:
             constants[name] = quantity(each, "value", parameters[name]), parameters.pop(name)
         elif each.name in ("Property", "Child") and each.word("name") not in ("weight", "notes", "annotation"):
             raise each.error(f"the <{each.name}> `{each.word('name')}` of a type of your own is not supported")
-    first, *more = element.all("Dynamics") or [None]
-    if more:
-        raise (more[0] or element).error("a <ComponentType> can have only one <Dynamics>")
+    if len(blocks := element.all("Dynamics")) > 1:
+        raise blocks[1].error("a <ComponentType> can have only one <Dynamics>")
     return replace(
         base,
         name=element.word("name"),
@@ -150,5 +149,5 @@ def extended(base: Type, element: Element) -> Type:
         constants=constants,
         derived={**base.derived, **{each.word("name"): _derived(each) for each in element.all("DerivedParameter")}},
         texts=base.texts | {each.word("name") for each in element.all("Text")},
-        dynamics=base.dynamics if first is None else _dynamics(first),
+        dynamics=_dynamics(blocks[0]) if blocks else base.dynamics,
     )
