@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ranvier.runtime.engine.group import Group
 from ranvier.runtime.engine.model import Binding, Cell, Floats, Indices
-from ranvier.runtime.engine.records import WAVEFORMS
 from ranvier.runtime.network.clock import Clock
 from ranvier.workbench.fields import Value
 from ranvier.workbench.index import Index
@@ -87,12 +85,8 @@ class Machine:
                     values[block.indices(name)] = field.default
         self.plans, self._holds = [plan], []
         self.set_starts(0, plan.starts)
-        if waves := [wave for cell in plan.cells for wave in cell.waveforms]:
-            # The points are as many as before, so the step need not be arranged anew.
-            self._points: list[Any] = []
-            for name in ("times", "values"):
-                points = np.concatenate([getattr(wave, name) for wave in waves], dtype=float)
-                WAVEFORMS.assign(group._waveforms, self._points, name, points)
+        if any(cell.waveforms for cell in plan.cells):
+            group.waveforms_changed()
         if plan.links != old.links:
             self.traffic.connect(self.plans)
         if plan.seed != old.seed:
