@@ -8,6 +8,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.network.building import without_collections
 from ranvier.workbench.fields import Value, is_sequence
@@ -205,8 +207,10 @@ class Session:
             else:
                 for cell, old in zip(plan.cells, machine.plans[0].cells, strict=True):
                     cell.observed = old.observed
-                if any((plan.area(gid) != machine.plans[0].area(gid)).any() for gid in range(len(plan.cells))):
-                    self._recorder = None
+                # A density's current in nA is recorded with the area as its weight.
+                if self._recorder and any(trace.name == "current" for trace in self._recorder[0]):
+                    resized = (plan.area(gid) != machine.plans[0].area(gid) for gid in range(len(plan.cells)))
+                    self._recorder = None if any(map(np.any, resized)) else self._recorder
                 machine.update(plan)
         self._changed.clear()
         return machine

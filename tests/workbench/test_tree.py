@@ -93,7 +93,7 @@ def test_no_parameter_recompiles_and_each_acts_as_in_a_model_that_was_made_with_
 
 def test_area_and_capacitance_take_effect_at_once():
     model = passive(integrator="exponential_euler")
-    model.run(1)
+    model.run(1, record=["cell.v", "cell.pas.current"])
     model.cell.area, model.cell.cm, model.cell.current = 2 * AREA, 3, 1
     result = model.run(5, record=["cell.v", "cell.pas.current"])
     rise = 1 - np.exp(-(result.time - 1) / 3)
