@@ -12,9 +12,10 @@ def _assignments(context: click.Context, option: click.Parameter, given: tuple[s
     values = {}
     for text in given:
         name, _, number = text.rpartition("=")
-        if not name:
-            raise click.BadParameter(f"`{text}` is not of the form NAME=VALUE")
-        values[name.strip()] = click.FLOAT.convert(number, option, context)
+        try:
+            values[name.strip()] = float(number if name else "")
+        except ValueError:
+            raise click.BadParameter(f"`{text}` is not of the form NAME=NUMBER") from None
     return values
 
 

@@ -9,20 +9,25 @@ from ranvier.runtime.chemistry.system import MOLECULES, SCALE, TOLERANCE, System
 
 class Compiled:
     def __init__(self, parts: list[Part]) -> None:
+        self._edition = Part._edition[0]
         self._parts, self._structure = parts, [part._structure() for part in parts]
         self.system = system = System(parts)
         held = (system.names.numbers[name] for name in system.order[: -len((SCALE, MOLECULES, TOLERANCE))])
         self._fields = [(vars(part), field) for part, field in held]
         self._programs: dict[tuple[str, str, int], Program] = {}
-        self.pools = np.array([system.position[name] for name in system.names.pools], int)
-        self.homes = np.array([system.position[pool.compartment] for pool in system.names.pools.values()], int)
 
     def describes(self, parts: list[Part]) -> bool:
-        return parts == self._parts and self._structure == [part._structure() for part in parts]
+        edition = Part._edition[0]
+        if parts != self._parts or (
+            edition is not self._edition and self._structure != [part._structure() for part in parts]
+        ):
+            return False
+        self._edition = edition
+        return True
 
     def given(self, scale: float, molecules: float, tolerance: float) -> Floats:
         """The numbers as the model now gives them, for the `start` kernel."""
-        return np.array([*(fields[name] for fields, name in self._fields), scale, molecules, tolerance])
+        return np.array([fields[name] for fields, name in self._fields] + [scale, molecules, tolerance])
 
     def program(self, method: str, purpose: str, width: int = 1) -> Program:
         key = method, purpose, width

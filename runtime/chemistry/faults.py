@@ -12,7 +12,7 @@ def explain(workspace: Workspace, status: int, where: str, lane: int = 0) -> Mod
     program = workspace.program
     system, width = program.system, program.width
     if status == BAD_PROPENSITY:
-        rates = workspace.space("propensity", len(program.fire))
+        rates = workspace.space("propensity", len(channels(system)))
         k = int(np.argmin(np.where(np.isfinite(rates), rates, -np.inf)))
         hint = "Gillespie's method needs a rate that is finite and not negative, for each direction by itself"
         return ModelError(f"{where}, the rate of `{channels(system)[k].name}` is {rates[k]:g}", hint=hint)

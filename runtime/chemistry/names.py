@@ -1,6 +1,6 @@
 """What each name in a model stands for, and whether the parts fit together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from ranvier.dslc.diagnostics import ModelError, nearest
@@ -57,7 +57,11 @@ class Names:
 
     def _file(self, part: Rule | Table) -> None:
         kind = part.kind if isinstance(part, Rule) else "value"
-        rivals = [self.functions, *[self.derivatives] * (kind != "initial"), *[self.initials] * (kind != "derivative")]
+        rivals: list[Mapping[str, Rule | Table]] = [self.functions]
+        if kind != "initial":
+            rivals.append(self.derivatives)
+        if kind != "derivative":
+            rivals.append(self.initials)
         for rival in rivals:
             if part.target in rival:
                 message = f"`{part.target}` is set by both `{rival[part.target].name}` and `{part.name}`"

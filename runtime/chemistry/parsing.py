@@ -108,7 +108,7 @@ def parse_formula(text: str, name: str = "formula") -> Formula:
     spans: dict[str, Span] = {}
     values: dict[int, Expr] = {}
     for tree in root.iter_subtrees():
-        items = [values.get(id(child), child) for child in tree.children]
+        items: list[Any] = [values.get(id(child), child) for child in tree.children]
         if tree.data not in ("name", "call"):
             values[id(tree)] = _operation(tree.data, items)
             continue

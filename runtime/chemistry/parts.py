@@ -4,7 +4,7 @@ Unless a model's `units` say otherwise, concentrations are in mM, volumes in m³
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, ClassVar, NamedTuple
@@ -51,7 +51,7 @@ class Units(NamedTuple):
 
 
 def number(value: Any, what: str) -> float:
-    if not isinstance(value, Real):
+    if type(value) is not float and not isinstance(value, Real):
         raise TypeError(f"{what} must be a plain number, not {type(value).__name__}")
     return float(value)
 
@@ -120,6 +120,8 @@ class Part:
     _checks: ClassVar[dict[str, Check]] = {}
     _numbers: ClassVar[dict[str, str]] = {}
     _data: ClassVar[tuple[str, ...]] = ()
+    # Replaced whenever the structure of any part changes. Until then, no model needs to look at its own.
+    _edition: ClassVar[list[object]] = [object()]
 
     def __setattr__(self, key: str, value: Any) -> None:
         fields = self.__dataclass_fields__
@@ -132,15 +134,11 @@ class Part:
             value = self._checks[key](value, f"the `{key}` of `{self.name}`")
         vars(self)[key] = value
         if key not in self._data and key not in self._numbers.values():
-            vars(self).pop("_known_structure", None)
+            Part._edition[0] = object()
 
-    def _structure(self) -> Hashable:
-        known: Hashable = vars(self).get("_known_structure")
-        if known is None:
-            free = {*self._data, *self._numbers.values()}
-            known = (type(self), *(value for key, value in vars(self).items() if key not in free))
-            vars(self)["_known_structure"] = known
-        return known
+    def _structure(self) -> tuple[Any, ...]:
+        free = {*self._data, *self._numbers.values()}
+        return tuple(value for key, value in vars(self).items() if key not in free)
 
     def _formulas(self) -> Iterator[Formula]:
         return (value for value in vars(self).values() if isinstance(value, Formula))

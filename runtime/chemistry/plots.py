@@ -95,6 +95,7 @@ def plot_graph(graph: "Graph", ax: Any) -> Any:
                 *places[name], _literal(name), ha="center", va="center", size=size - 2 * (kind == "complex"), bbox=frame
             )
             boxes[name] = label.get_bbox_patch()
+            label.set_in_layout(False)
         ax.plot(
             *places[name],
             marker=_MARKERS.get(kind, ("",))[0],

@@ -4,15 +4,14 @@ import threading
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ranvier.catalogues import cache as store
 from ranvier.dslc.ir.expr import Expr
 from ranvier.dslc.records import address, aligned_zeros, ffi
 from ranvier.runtime import chemistry, engine
 from ranvier.runtime.chemistry.kernels import deterministic, stochastic
 from ranvier.runtime.chemistry.kernels.plan import Plan
-from ranvier.runtime.chemistry.native.records import BATCH, KERNELS, SOLVER, STATE_SPACES
+from ranvier.runtime.chemistry.native.records import BATCH, KERNELS, MOST_DRAWS, SOLVER, STATE_SPACES
+from ranvier.runtime.chemistry.native.tableaux import SCRATCH_ARRAYS
 from ranvier.runtime.chemistry.parts import Floats
 from ranvier.runtime.chemistry.system import System, digest
 
@@ -85,7 +84,7 @@ def emit_kernels(unit: Any, system: System, method: str, purpose: str, width: in
     plan.finish()
     starts = workspace.layout(plan)
     workspace.emit(unit, plan, starts, width)
-    return plan.facts | {"starts": starts, "kernels": list(plan.kernels)}
+    return plan.facts | {"starts": starts, "kernels": unit.exports}
 
 
 class Program:
@@ -100,24 +99,21 @@ class Program:
         self.spare: list[Workspace] = []
         self.starts: dict[str, int] = self.facts["starts"]
         addresses = {name: self.library[name] for name in self.facts["kernels"]}
-        self.fire = np.array([addresses[f"fire{k}"] for k in range(self.facts.get("channels", 0))], np.int64)
-        self.entries = {name: addresses[name] for name in KERNELS if name in addresses}
-        self.callables = {name: callable_at(found) for name, found in addresses.items() if name.isalpha()}
+        self.entries = {name: addresses[name] for name in (*KERNELS, "choose") if name in addresses}
+        self.callables = {name: callable_at(found) for name, found in addresses.items() if name != "choose"}
 
 
 class Workspace:
     """The memory that a program works in, with the `solver` record that describes it to the loops."""
 
     def __init__(self, program: Program, tables: Floats) -> None:
-        from ranvier.runtime.chemistry.native.rosenbrock import SCRATCH_ARRAYS
-
         system, starts, width = program.system, program.starts, program.width
         self.program = program
-        states, rows = len(system.states), max(1, -(-len(program.fire) // BATCH))
+        states = len(system.states)
         padding = -states % BATCH * program.padded
         padded = (states + padding) * width
         end = starts["end"] * width
-        self.memory = aligned_zeros(end + max(SCRATCH_ARRAYS * padded, (rows + 3) * BATCH))
+        self.memory = aligned_zeros(end + max(SCRATCH_ARRAYS * padded, 2 * MOST_DRAWS))
         self.stored = self.space("value", len(system.order))
         self._base = base = address(self.memory)
         fields = {space: base + 8 * width * (starts[space] - padding) for space in STATE_SPACES}
@@ -127,19 +123,20 @@ class Workspace:
             **fields,
             work=base,
             stored=base + 8 * width * starts["value"],
-            propensity=base + 8 * starts["propensity"],
+            total=base + 8 * starts.get("sum", 0),
             scratch=base + 8 * end,
-            fire=address(program.fire),
             states=states,
             recorded=len(system.recorded),
             numbers=len(system.order),
             padded=padded,
-            rows=rows,
         )
+        self.address = address(self.solver)
+        self._tables: Floats | None = None
         self.use(tables)
 
     def use(self, tables: Floats) -> None:
-        self._tables, self.solver.tables = tables, address(tables)
+        if tables is not self._tables:
+            self._tables, self.solver.tables = tables, address(tables)
 
     def space(self, name: str, count: int) -> Floats:
         first = self.program.starts.get(name, 0) * self.program.width

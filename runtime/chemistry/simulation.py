@@ -121,7 +121,7 @@ class Simulation:
     def _restart(self, run: int) -> None:
         solver, stored, states = self._solver, self._stored, len(self._system.states)
         solver.t, solver.step, solver.draws, solver.waited, solver.voxel = 0.0, 0.0, 0, 0.0, run
-        self._time = self._workspace.memory[0] = 0.0
+        self._time, self._workspace.memory[records.CLOCK["t"]], solver.forced = 0.0, 0.0, 0
         stored[:] = self._given
         self._workspace.run("start")
         if self._counted:
@@ -134,10 +134,10 @@ class Simulation:
     def _natural_tolerance(self) -> float:
         """Far below the smallest level that the model starts with, whatever its units."""
         system, stored = self._system, self._stored
-        levels = stored[: len(system.recorded)].copy()
+        levels, (pools, homes) = stored[: len(system.recorded)].copy(), system.pool_places
         with np.errstate(all="ignore"):
-            levels[self._compiled.pools] /= stored[self._compiled.homes]
-        levels = np.abs(np.concatenate([levels[: len(system.states)], levels[self._compiled.pools]]))
+            levels[pools] /= stored[homes]
+        levels = np.abs(np.concatenate([levels[: len(system.states)], levels[pools]]))
         levels = levels[levels > 0]
         smallest = max(levels.min(), 1e-12 * levels.max()) if levels.size else 1e-9
         return float(1e-4 * self._solver.rtol * min(smallest, 1.0))
@@ -154,7 +154,7 @@ class Simulation:
         if math.isnan(self._units.amount):
             hint = "give all species one unit, a multiple of `mole` or `item`"
             raise ModelError("the model's units do not say how many molecules an amount is", hint=hint)
-        self._stored[:] = self._given
+        self._stored[:], self._workspace.memory[records.CLOCK["t"]] = self._given, 0.0
         self._workspace.run("start")
         counts = self._stored[: len(self._system.states)]
         amounts = counts / self._units.molecules
@@ -228,7 +228,7 @@ class Simulation:
         try:
             while not self._cancelled:
                 solver.budget = budget
-                self._advance(address(solver), 0)
+                self._advance(self._workspace.address, 0)
                 steps, cursor = (steps if cursor == solver.cursor else 0) + budget - solver.budget, solver.cursor
                 status = solver.status
                 if status == records.FINISHED:

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.calculus import derivatives, over, times
 from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, const, lift, select, var
@@ -94,6 +96,10 @@ class System:
         self.position = {name: k for k, name in enumerate(self.order)}
         self.homes = {name: pool.compartment for name, pool in names.pools.items()}
         self.pool_order = {name: k for k, name in enumerate(names.pools)}
+        # Where each pool is stored, and where its volume.
+        self.pool_places = (
+            np.array([[self.position[name] for name in pair] for pair in self.homes.items()], int).reshape(-1, 2).T
+        )
         self.resolve, self._at_start = _Resolver(self._define), _Resolver(self._define_at_start)
         self._inflows: dict[str, list[Expr]] = {}
         self.terms = [term._replace(rate=self.resolve(term.rate)) for term in self._symbolic_terms()]

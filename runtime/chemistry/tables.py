@@ -16,6 +16,7 @@ from ranvier.runtime.chemistry.parts import Floats, Table
 ROW = 3
 # The memory starts with this many numbers for each table: where its rows start, their count, and its period or 0.
 HEADER = 3
+_NONE = np.zeros(1)
 
 
 def _read(index: Expr | float) -> Expr:
@@ -49,10 +50,12 @@ def rows_of(table: Table) -> Floats:
 
 
 def memory(tables: Sequence[Table]) -> Floats:
+    if not tables:
+        return _NONE
     header: list[float] = []
     bodies = [rows_of(table).ravel() for table in tables]
     start = HEADER * len(tables)
     for table, body in zip(tables, bodies, strict=True):
         header += [start, len(body) // ROW, table.period or 0]
         start += len(body)
-    return np.concatenate([header, *bodies]) if tables else np.zeros(1)
+    return np.concatenate([header, *bodies])

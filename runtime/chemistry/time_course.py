@@ -38,6 +38,7 @@ class TimeCourse(Mapping[str, Floats]):
         self.time, self.units = time, units
         self._position, self._recorded, self._stored = system.position, recorded, stored
         self._homes, self._order = system.homes, system.pool_order
+        self._places = system.pool_places
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._homes)
@@ -65,8 +66,10 @@ class TimeCourse(Mapping[str, Floats]):
 
     @cached_property
     def _concentrations(self) -> Floats:
-        pools, homes = ([self._position[name] for name in names] for names in (self._homes, self._homes.values()))
-        found: Floats = self._recorded[..., pools] / (self._recorded[..., homes] * self._stored[self._position[SCALE]])
+        pools, homes = self._places
+        found: Floats = self._recorded.take(pools, -1) / (
+            self._recorded.take(homes, -1) * self._stored[self._position[SCALE]]
+        )
         return found
 
     def _in_units(self, pool: str, per_amount: float) -> Floats:
@@ -83,7 +86,7 @@ class TimeCourse(Mapping[str, Floats]):
 
     def _columns(self) -> list[tuple[str, Floats]]:
         shape = self._recorded.shape[:-1]
-        runs = [("run", np.repeat(np.arange(shape[0]), shape[1]))] if len(shape) > 1 else []
+        runs: list[tuple[str, Any]] = [("run", np.repeat(np.arange(shape[0]), shape[1]))] if len(shape) > 1 else []
         return [*runs, ("time", np.broadcast_to(self.time, shape).ravel()), *((k, v.ravel()) for k, v in self.items())]
 
     def to_frame(self) -> Any:

@@ -1,6 +1,6 @@
 """The equations of a steady state: rates of zero, with the conserved totals in place of the rates that they imply."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Balance:
         self._pattern = tuple(np.array(self.workspace.program.facts["pattern"], int).reshape(-1, 2).T)
         laws = invariants(size, (term.changes for term in system.terms))
         self._laws = np.array([[float(law.get(k, 0)) for k in range(size)] for law in laws]).reshape(len(laws), size)
-        self._dependent: Floats | None = None
+        self._dependent: Any = None
         self._start()
 
     def set(self, name: str, value: float) -> None:

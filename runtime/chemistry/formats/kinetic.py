@@ -110,7 +110,7 @@ class _Reader:
     def formula(self, expression: Expr, starting: bool = False) -> Formula:
         """Also adds the parameters that it reads."""
         unset = {var(ref): ZERO for ref in variables([expression]) if ref.space == "local"}
-        expression = rewrite([expression], unset)[0]
+        expression = rewrite([expression], unset | {var(Ref("event", "live")): ONE})[0]
         for current in postorder([expression]):
             foreign = current.op == "var" and current is not TIME and current.value.space != "model"
             if (

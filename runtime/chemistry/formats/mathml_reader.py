@@ -103,7 +103,8 @@ def _operation(name: str, given: list[Expr]) -> Expr:
 
 def _bottom_up(root: Any) -> Iterator[tuple[Any, int]]:
     """Each node of a tree after its children, with their number."""
-    order, pending = [], [root]
+    order: list[tuple[Any, int]] = []
+    pending = [root]
     while pending:
         current = pending.pop()
         order.append((current, current.getNumChildren()))

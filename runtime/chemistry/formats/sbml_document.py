@@ -12,6 +12,14 @@ from ranvier.runtime.chemistry.parts import AVOGADRO, Units
 MAX_XML_DEPTH = 2100
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
+_NUMBER = re.compile(r"\s*[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)\s*", re.ASCII | re.IGNORECASE)
+_NUMBERS = {
+    "compartment": ("size", "volume", "spatialDimensions"),
+    **dict.fromkeys(("species", "specie"), ("initialAmount", "initialConcentration")),
+    **dict.fromkeys(("parameter", "localParameter"), ("value",)),
+    **dict.fromkeys(("speciesReference", "specieReference"), ("stoichiometry", "denominator")),
+    "unit": ("exponent", "scale", "multiplier"),
+}
 _BASES = {
     "amount": {("mole", 1): 1.0, ("item", 1): 1 / AVOGADRO, ("dimensionless", 1): 1 / AVOGADRO, ("avogadro", 1): 1.0},
     "volume": {("litre", 1): 1e-3, ("liter", 1): 1e-3, ("metre", 3): 1.0, ("meter", 3): 1.0},
@@ -29,21 +37,32 @@ def line_of(source: Source, line: int) -> Span:
 
 
 def _check_xml(source: Source, text: str) -> None:
-    parser, depth = expat.ParserCreate(), 0
+    """libSBML takes a number that it cannot read, such as `5,0`, for one that was left out."""
+    parser, depth, in_number = expat.ParserCreate(), 0, False
+    parser.buffer_text = True
 
     def refuse(message: str) -> None:
         raise ModelError(message, line_of(source, parser.CurrentLineNumber))
 
     def opened(name: str, attributes: Any) -> None:
-        nonlocal depth
+        nonlocal depth, in_number
+        in_number = name.rpartition(":")[2] == "cn" or (name.rpartition(":")[2] == "sep" and in_number)
+        for key in _NUMBERS.get(name, ()):
+            check_number(attributes.get(key, "0"))
         if depth == 0 and name.rpartition(":")[2] != "sbml":
             refuse(f"this is not SBML: its outermost element is `{name}`")
         if (depth := depth + 1) > MAX_XML_DEPTH:
             refuse(f"elements are nested more than {MAX_XML_DEPTH:,} deep")
 
     def closed(name: str) -> None:
-        nonlocal depth
-        depth -= 1
+        nonlocal depth, in_number
+        depth, in_number = depth - 1, in_number and name.rpartition(":")[2] == "sep"
+
+    def check_number(text: str) -> None:
+        if not _NUMBER.fullmatch(text):
+            refuse(f"`{text.strip()[:40]}` is not a number")
+
+    parser.CharacterDataHandler = lambda text: check_number(text) if in_number and text.strip() else None
 
     def declared(name: str, system: str | None, public: str | None, internal: int) -> None:
         if system or internal:

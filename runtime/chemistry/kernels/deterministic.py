@@ -60,7 +60,7 @@ def add_kernels(plan: Plan) -> None:
     plan.kernels["prepare"] += [stage("tolerance", [call("fabs", size) for size in system.tolerances]), totals]
     plan.kernels["rates"] = [stage("flux", rates), stage("rate", sums)]
     plan.kernels["linearise"] = [stage("partial", partials), drift, *factor]
-    plan.kernels["solve"], plan.kernels["conserve"] = solve, repairs
+    plan.kernels["solve"], plan.kernels["conserve"] = [*solve], [*repairs]
     plan.facts["pattern"] = list(entries)
     if plan.purpose == "analysis":
         plan.kernels["jacobian"] = [stage("partial", partials), stage("jacobian", list(entries.values()))]

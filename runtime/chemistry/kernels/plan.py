@@ -10,7 +10,7 @@ from ranvier.runtime.chemistry.formula import TIME
 from ranvier.runtime.chemistry.kernels.shaping import Constants, Latches, Stage, stage
 from ranvier.runtime.chemistry.system import System
 
-SHIFT, FLIPPED = Ref("clock", "shift"), Ref("clock", "flipped")
+SHIFT, FLIPPED, LEAST = (Ref("clock", name) for name in ("shift", "flipped", "least"))
 
 
 class Plan:
@@ -28,6 +28,8 @@ class Plan:
         self.states = [system.slot(name) for name in system.states]
         self.constants, self.latches = Constants(self.states), Latches(self.states)
         self.facts: dict[str, Any] = {}
+        # For Gillespie's method, the two parts of each sum of propensities.
+        self.forks: dict[Expr, tuple[Expr, Expr]] = {}
         start = {
             system.slot(name).value: value for name, value in system.start.items() if value is not system.slot(name)
         }

@@ -1,16 +1,18 @@
 """The kernels of Gillespie's method: each channel's propensity, and what must be done again after it fires."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import TRUE, ZERO, Expr, select, var
+from ranvier.dslc.ir.functions import total
 from ranvier.dslc.ir.graph import variables
-from ranvier.runtime.chemistry.kernels.plan import Plan
-from ranvier.runtime.chemistry.kernels.shaping import ref, regrouped, stage
+from ranvier.runtime.chemistry.kernels.plan import LEAST, Plan
+from ranvier.runtime.chemistry.kernels.shaping import Stage, at, regrouped
 from ranvier.runtime.chemistry.system import System
 
 # A pool that more propensities than this depend on has one kernel for them, which all of its reactions call.
-_MOST_INLINED = 8
+_MOST_INLINED = 12
 
 
 class Channel(NamedTuple):
@@ -42,21 +44,54 @@ def channels(system: System) -> list[Channel]:
     return found
 
 
+class _SumTree:
+    """The propensities as the leaves of a binary tree of sums. A sum is added up anew, so no rounding builds up."""
+
+    def __init__(self, plan: Plan, rates: list[Expr]) -> None:
+        self.plan, self.rates = plan, rates
+        self.leaves = [at("propensity", k) for k in range(len(rates))]
+        self.parents: dict[Expr, Expr] = {}
+        # Zeros make up two leaves, so that there is always the root `sum[0]`.
+        self._grow([*self.leaves, ZERO, ZERO][: max(2, len(rates))])
+
+    def _grow(self, leaves: list[Expr]) -> Expr:
+        if len(leaves) == 1:
+            return leaves[0]
+        forks, middle = self.plan.forks, len(leaves) // 2
+        node = at("sum", len(forks))
+        forks[node] = ZERO, ZERO
+        forks[node] = self._grow(leaves[:middle]), self._grow(leaves[middle:])
+        self.parents |= dict.fromkeys(forks[node], node)
+        return node
+
+    def refreshed(self, stale: Sequence[int], least: Expr) -> list[Stage | str]:
+        """Works out these propensities and the sums above them, and lowers `least` to the least of them."""
+        above = {at("sum", 0)}
+        for node in (self.leaves[k] for k in stale):
+            least = select(node < least, node, least)
+            while (node := self.parents[node]) not in above:
+                above.add(node)
+        order = sorted(above, key=lambda node: -int(node.value.name))
+        sums = ({node.value: total(self.plan.forks[node])} for node in order)
+        return [{self.leaves[k].value: self.rates[k] for k in stale}, *sums, {LEAST: least}]
+
+
 def add_kernels(plan: Plan) -> None:
     found, states = channels(plan.system), plan.states
     rates = plan.constants.hoisted(regrouped(plan.smooth([channel.propensity for channel in found]), states))
+    tree = _SumTree(plan, rates)
     readers: dict[Expr, list[int]] = {state: [] for state in states}
     for number, rate in enumerate(rates):
         for leaf in map(var, variables([rate])):
             readers.get(leaf, []).append(number)
     shared = {k for k, state in enumerate(states) if len(readers[state]) > _MOST_INLINED}
     for k in sorted(shared):
-        plan.kernels[f"refresh{k}"] = [{ref("propensity", j): rates[j] for j in readers[states[k]]}]
+        plan.kernels[f"refresh{k}"] = tree.refreshed(readers[states[k]], var(LEAST))
     for number, channel in enumerate(found):
+        stale = sorted({j for k in channel.changes if k not in shared for j in readers[states[k]]})
         plan.kernels[f"fire{number}"] = [
             {states[k].value: states[k] + change for k, change in channel.changes.items()},
-            {ref("propensity", j): rates[j] for k in channel.changes if k not in shared for j in readers[states[k]]},
+            *tree.refreshed(stale, ZERO),
             *(f"refresh{k}" for k in channel.changes if k in shared),
         ]
-    plan.kernels["rates"] = [stage("propensity", rates)]
-    plan.facts["channels"] = len(found)
+    plan.kernels["rates"] = tree.refreshed(range(len(rates)), ZERO)

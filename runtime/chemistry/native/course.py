@@ -6,10 +6,12 @@ from functools import partial
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import I64, Value
 from ranvier.runtime.chemistry.native import gillespie, rosenbrock
-from ranvier.runtime.chemistry.native.records import FINISHED, INTERRUPTED, RUNNING, SOLVER, STALLED
+from ranvier.runtime.chemistry.native.records import FINISHED, INTERRUPTED, MOST_DRAWS, RUNNING, SOLVER, STALLED
 from ranvier.runtime.chemistry.native.solver import copy, flipped, only_if, run_kernel, set_time
+from ranvier.runtime.chemistry.native.tableaux import RODAS5P
 
 _HALVINGS = 64
+_MOST_FORCED = 3
 
 
 def _earliest(code: Code, start: Value, end: Value, holds: Callable[[Value], Value]) -> Value:
@@ -44,25 +46,28 @@ def _relatch(code: Code, solver: Fields) -> None:
 
 
 def _integrate(chunk: int, code: Code, solver: Fields, target: Value) -> None:
-    t = solver.t
-    end, timer = _until_timer(code, solver, rosenbrock.reach(t, solver.step.at_most(solver.longest), target))
+    t, shortest = solver.t, rosenbrock.shortest(solver.t)
+    step = solver.step.at_most(solver.longest).at_least(shortest)
+    end, timer = _until_timer(code, solver, rosenbrock.reach(t, step, target))
     copy(code, solver.scratch, solver.value, solver.padded, chunk)
     error = rosenbrock.attempt(code, solver, t, end - t)
-    solver.step = rosenbrock.next_step(end - t, error, solver.step)
+    solver.step = rosenbrock.next_step(RODAS5P, end - t, error, solver.step)
     solver.budget -= 1
 
     def triggers(when: Value) -> Value:
         rosenbrock.attempt(code, solver, t, when - t)
         return flipped(code, solver, "watch", when)
 
-    with code.either(error <= 1) as (passed, failed):
+    # A rate that jumps can leave an error that no step is short enough to avoid. Growth without bound does so again.
+    forced = (step <= shortest) & (error > 1) & (error < float("inf")) & (solver.forced < _MOST_FORCED)
+    solver.forced = (step > 1e4 * shortest).pick(0, solver.forced + forced.to(I64))
+    with code.either((error <= 1) | forced) as (passed, failed):
         with failed:
             copy(code, solver.value, solver.scratch, solver.padded, chunk)
-            with code.when(rosenbrock.stalled(t, solver.step)):
+            with code.when(step <= shortest):
                 solver.status = STALLED
         with passed:
             solver.t, flips = end, code.variable(timer)
-            solver.step = solver.step.at_least(2 * rosenbrock.SHORTEST_STEP * abs(end))
             with code.when(end.equals(target)):
                 run_kernel(code, solver, "conserve")
             with only_if(code, solver.watching), code.when(flipped(code, solver, "watch", end)):
@@ -110,8 +115,8 @@ def _loop(code: Code, move: Callable[[Code, Fields, Value], None]) -> None:
 def emit(unit: Unit, stochastic: bool, chunk: int) -> None:
     """`advance(solver, 0)` samples the `times` from `cursor` on, and leaves in `status` why it returned."""
     if stochastic:
-        gillespie.emit(unit)
+        gillespie.emit(unit, MOST_DRAWS)
     else:
-        rosenbrock.emit(unit, 1, chunk)
+        rosenbrock.emit(unit, RODAS5P, 1, chunk)
     with unit.function("advance", [I64, I64]) as code:
         _loop(code, _react if stochastic else partial(_integrate, chunk))

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import F64, I64, Value, packed
 from ranvier.runtime.chemistry.native import gillespie, rosenbrock
-from ranvier.runtime.chemistry.native.records import ENDLESS, RUNNING, STALLED, VOXELS
+from ranvier.runtime.chemistry.native.records import BATCH, ENDLESS, RUNNING, STALLED, VOXELS
 from ranvier.runtime.chemistry.native.solver import copy, run_kernel, set_time
+from ranvier.runtime.chemistry.native.tableaux import RODAS
 from ranvier.runtime.engine.native.buffers import report
 from ranvier.runtime.engine.records import ENGINE, FAULTS
 
@@ -60,9 +61,9 @@ def _integrate(code: Code, voxels: Fields, start: Value, interval: Value, width:
             passed = going & (error <= 1)
             with code.each(0, solver.padded, width) as i:
                 solver.scratch[i] = passed.pick(solver.value.load(i, width), solver.scratch.load(i, width))
-            step.value = going.pick(rosenbrock.next_step(h, error, step.value), step.value)
+            step.value = going.pick(rosenbrock.next_step(RODAS, h, error, step.value), step.value)
             t.value, rounds.value = passed.pick(end, t.value), rounds.value + 1
-            stalled = going & ~passed & rosenbrock.stalled(t.value, step.value)
+            stalled = going & ~passed & (step.value < rosenbrock.shortest(t.value))
             stuck = stalled | (going & (rounds.value > MAX_STEPS))
             with code.when(stuck.any(), likely=False), code.each(0, width) as lane, code.when(stuck.lane(lane)):
                 _fail(code, voxels, stalled.lane(lane).pick(code.integer(STALLED), ENDLESS), first + lane)
@@ -115,9 +116,9 @@ def _start(code: Code, stochastic: bool, width: int) -> None:
 
 def emit(unit: Unit, stochastic: bool, width: int) -> None:
     if stochastic:
-        gillespie.emit(unit)
+        gillespie.emit(unit, BATCH)
     else:
-        rosenbrock.emit(unit, width, width)
+        rosenbrock.emit(unit, RODAS, width, width)
     with unit.function("start", [I64, I64]) as code:
         _start(code, stochastic, width)
     with unit.function("advance", [I64, I64]) as code:

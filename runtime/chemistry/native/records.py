@@ -6,12 +6,15 @@ A kernel is `f(work, tables)`. In the workspace, slot `s` of lane `k` is `work[s
 from ranvier.dslc.records import Record
 
 # The first slots of every workspace.
-CLOCK = {"t": 0, "shift": 1, "flipped": 2}
+CLOCK = {"t": 0, "shift": 1, "flipped": 2, "least": 3}
 
 # These spaces hold a number for each state, and end on a multiple of BATCH slots, with zeros in front to fill it.
 # The stored numbers that are not states follow on in `value`.
 BATCH = 8
 STATE_SPACES = ("rate", "solution", "drift", "tolerance", "value")
+
+# Random numbers are made so many at a time, at most.
+MOST_DRAWS = 32
 
 KERNELS = ("start", "prepare", "settle", "latch", "timers", "watch", "rates", "linearise", "solve", "conserve")
 
@@ -34,9 +37,8 @@ SOLVER = Record(
     status="i64",
     budget="i64",  # steps or firings until the loop returns
     # Gillespie's method
-    propensity="*f64",
-    rows="i64",  # of BATCH propensities
-    fire="*i64",
+    total="*f64",  # of the propensities
+    choose="i64",  # `f(work, tables, x)` fires the channel at `x`, between 0 and the total
     seed="f64",
     cell="f64",
     voxel="f64",
@@ -47,6 +49,7 @@ SOLVER = Record(
     t="f64",
     step="f64",
     longest="f64",
+    forced="i64",  # recent steps that failed their error test at the shortest length, and were taken
     stop="f64",  # when a delayed event is due
     timed="i64",
     watching="i64",

@@ -6,7 +6,7 @@ from ranvier.dslc.codegen.control_flow import Code, Unit
 from ranvier.dslc.codegen.expressions import Evaluator
 from ranvier.dslc.codegen.values import F64, I64, Value, array_at
 from ranvier.dslc.ir.control import Site
-from ranvier.dslc.ir.expr import Expr, Ref, var
+from ranvier.dslc.ir.expr import ZERO, Expr, Ref, var
 from ranvier.dslc.ir.graph import postorder, variables
 from ranvier.runtime.chemistry import tables
 from ranvier.runtime.chemistry.kernels.plan import Plan
@@ -24,7 +24,7 @@ def whole_batches(count: int) -> int:
 def layout(plan: Plan) -> dict[str, int]:
     """The first slot of each space, and under `end` the size of the workspace."""
     states = len(plan.states)
-    sizes = dict.fromkeys(STATE_SPACES, states) | {"value": len(plan.system.order), "propensity": 1, "event": 0}
+    sizes = dict.fromkeys(STATE_SPACES, states) | {"value": len(plan.system.order), "event": 0}
     for stages in plan.kernels.values():
         for space, name in (ref for stage in stages if not isinstance(stage, str) for ref in stage):
             if space != "clock":
@@ -116,11 +116,34 @@ def _emit_piece(code: Code, piece: list[Stage | str], starts: dict[str, int], wi
             memory.write(ref, evaluator.values([value])[0])
 
 
+def _descend(code: Code, plan: Plan, starts: dict[str, int], node: Expr, x: Value) -> None:
+    """By branches, which the processor can guess at and run ahead of, and not by a table of addresses."""
+    work = array_at(code.arguments[0], F64)
+
+    def load(place: Expr) -> Value:
+        return code.number(0) if place is ZERO else work[starts[place.value.space] + int(place.value.name)]
+
+    if node in plan.forks:
+        left, right = plan.forks[node]
+        share = load(left)
+        with code.either(x < share) as (first, second):
+            with first:
+                _descend(code, plan, starts, left, x)
+            with second:
+                _descend(code, plan, starts, right, x - share)
+    elif node is not ZERO:
+        with code.when(load(node) > 0, likely=True):  # rounding picks an empty channel about once in 1e15 draws
+            code.call(f"fire{node.value.name}", *code.arguments[:2])
+
+
 def emit(unit: Unit, plan: Plan, starts: dict[str, int], width: int) -> None:
     for name, stages in plan.kernels.items():
         *earlier, last = _pieces(stages)
         for k, piece in enumerate(earlier):
             with unit.function(f"{name}.{k}", [I64, I64], export=False) as code:
                 _emit_piece(code, piece, starts, width)
-        with unit.function(name, [I64, I64]) as code:
+        with unit.function(name, [I64, I64], export=name.isalpha()) as code:
             _emit_piece(code, [*(f"{name}.{k}" for k in range(len(earlier))), *last], starts, width)
+    if plan.forks:
+        with unit.function("choose", [I64, I64, F64]) as code:
+            _descend(code, plan, starts, next(iter(plan.forks)), code.arguments[2])

@@ -20,7 +20,7 @@ def test_mass_action_follows_its_closed_form(cell):
     assert_allclose(course["B"], 2 * course["A"], rtol=1e-14)
 
 
-def test_the_method_is_of_order_four():
+def test_the_method_is_of_order_five():
     model = chemistry.Model()
     model.add_parameter("y", 1)
     model.add_function("y", "-y^2 * (1 + t)", kind="derivative")
@@ -30,10 +30,10 @@ def test_the_method_is_of_order_four():
         simulation._solver.step = 1.0
         return abs(simulation.run(1, steps + 1)["y"][-1] - 1 / 2.5)
 
-    assert np.log2(error(16) / error(32)) == pytest.approx(4, abs=0.2)
+    assert np.log2(error(16) / error(32)) == pytest.approx(5, abs=0.25)
 
 
-def test_robertsons_stiff_problem_agrees_with_radau_and_keeps_its_total(cell):
+def test_robertsons_stiff_problem_agrees_with_lsoda_and_keeps_its_total(cell):
     model = cell(A=1, B=0, C=0)
     model.add_reaction("A -> B", 0.04)
     model.add_reaction("2 B -> B + C", 3e7)
@@ -44,7 +44,7 @@ def test_robertsons_stiff_problem_agrees_with_radau_and_keeps_its_total(cell):
         return c - a, a - b - c, b
 
     times = np.logspace(-4, 8, 13)
-    peer = solve_ivp(rates, (0, 1e8), [1, 0, 0], "Radau", times, rtol=1e-8, atol=1e-18).y
+    peer = solve_ivp(rates, (0, 1e8), [1, 0, 0], "LSODA", times, rtol=1e-10, atol=1e-18).y
     found = np.array(list(model.run(times=times, atol=1e-18).values()))
     assert_allclose(found, peer, rtol=2e-6, atol=1e-16)
     assert_allclose(found.sum(axis=0), 1, rtol=1e-15)
@@ -131,6 +131,14 @@ def test_tables_are_integrated_exactly(cell, interpolate, period, integral):
     model.add_table("u", [1, 2, 3], [1, 3, 1], interpolate=interpolate, period=period)
     model.add_flux("-> X", "u")
     assert model.run(10, 2)["X"][-1] == pytest.approx(integral, rel=1e-12)
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-9, 1e-12])
+def test_an_empty_pool_can_start_to_fill_at_a_threshold(cell, rtol):
+    model = cell(X=0, Y=0)
+    model.add_reaction("-> X", 1)
+    model.add_flux("-> Y", "X > 1.234")
+    assert model.run(3, 2, rtol=rtol)["Y"][-1] == pytest.approx(3 - 1.234, rel=10 * rtol)
 
 
 def test_a_pool_can_run_out_under_a_fractional_power(cell):

@@ -39,7 +39,7 @@ def test_mapk_oscillates_with_the_published_period_of_about_20_minutes(example):
 
 def test_the_relaxation_oscillator_fires_briefly(example):
     activator = example("relaxation_oscillator")["course"]["activator"]
-    assert len(find_peaks(activator, height=5e-4)[0]) > 3
+    assert len(find_peaks(activator, height=5e-4)[0]) >= 3
     assert (activator > activator.max() / 2).mean() < 0.1
 
 

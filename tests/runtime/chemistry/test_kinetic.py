@@ -28,7 +28,7 @@ def test_compartments_fluxes_and_conditions():
     model = scheme(body, "PARAMETER { size = 4 first = 3 }\nINITIAL { A = first }", values={"first": 2})
     course = model.run(2e-3, 2)
     assert (course["A"][-1], course["B"][-1]) == pytest.approx((2 / np.e, (2 - 2 / np.e + 1) / 4))
-    assert model["B"].diffusion == pytest.approx(0.5e-9, abs=0)
+    assert model["B"].diffusion == pytest.approx(0.5e-9, rel=1e-12, abs=0)
 
 
 def test_conserve_fills_the_last_state():

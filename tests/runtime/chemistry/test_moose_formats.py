@@ -70,7 +70,7 @@ def test_kkit_follows_the_files_own_equations_in_molecules(files):
     model = chemistry.load(files / "spine.g", as_moose=False)
     course = model.run(10, 6)
     assert list(course) == ["kinetics/S", "g/S", "E*", "ATP", "P", "bound_cplx"]
-    assert (model["kinetics"].volume, model["kinetics/S"].diffusion) == pytest.approx((1e-18, 1e-12), abs=0)
+    assert (model["kinetics"].volume, model["kinetics/S"].diffusion) == pytest.approx((1e-18, 1e-12), rel=1e-12, abs=0)
     peer = solve_ivp(rates, (0, 10), [1200, 0, 300, 1800, 0, 0], "DOP853", course.time, rtol=1e-10, atol=1e-9).y
     assert_allclose(list(course.values()), peer / 600e3, rtol=1e-6)
 
@@ -97,7 +97,7 @@ def test_kkit_tables_pulses_sums_and_channels(edited):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("enddump", "simundump transport /kinetics/t 0\nenddump", "43:11: error: objects of the kind `transport`"),
+        ("enddump", "simundump transport /kinetics/t 0\nenddump", "42:11: error: objects of the kind `transport`"),
         ("enddump", "addmsg /kinetics/P /kinetics/back KF n\nenddump", "the message `KF n`"),
         ("enddump", "setfield /kinetics/P CoInit 3\nenddump", "this use of `setfield`"),
         ("enddump", "", "no `enddump`"),

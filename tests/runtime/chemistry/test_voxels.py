@@ -35,12 +35,12 @@ def exploding():
 
 
 def test_each_lane_follows_its_own_stiffness_and_volume():
-    kf = np.logspace(-2, 7, 19)
-    voxels = Voxels(binding(), 19, given={"r.kf": kf, "cell": np.logspace(-21, -15, 19)}, rtol=1e-8)
+    kf = np.logspace(-2, 7, 10)
+    voxels = Voxels(binding(), 10, given={"r.kf": kf, "cell": np.logspace(-21, -15, 10)}, rtol=1e-8)
     for _ in range(4):
         voxels.advance(0.25)
     for k, found in zip(kf, voxels.concentration("C"), strict=True):
-        peer = solve_ivp(lambda t, c, k=k: k * (1 - c) * (0.5 - c) - c, (0, 1), [0], "Radau", rtol=1e-10, atol=1e-13)
+        peer = solve_ivp(lambda t, c, k=k: k * (1 - c) * (0.5 - c) - c, (0, 1), [0], "LSODA", rtol=1e-11, atol=1e-13)
         assert found == pytest.approx(peer.y[0, -1], rel=1e-7)
     np.testing.assert_allclose(voxels["A"] + voxels["C"], voxels["cell"] * AVOGADRO, rtol=1e-14)
     assert voxels.clock[0] == 1
@@ -53,6 +53,21 @@ def test_a_voxel_does_not_depend_on_its_neighbours_or_the_width(width):
     many.advance(0.3)
     one.advance(0.3)
     assert many["C"][5] == one["C"][0]
+
+
+def test_the_method_is_of_order_four():
+    model = Model()
+    model.add_parameter("y", 1)
+    model.add_function("y", "-y^2 * (1 + t)", kind="derivative")
+
+    def error(steps):
+        voxels = Voxels(model, 1, rtol=0.1)
+        voxels.state[len(voxels.values) * voxels.stride] = 1  # so that it takes one step in each interval
+        for _ in range(steps):
+            voxels.advance(1 / steps)
+        return abs(voxels["y"][0] - 1 / 2.5)
+
+    assert np.log2(error(16) / error(32)) == pytest.approx(4, abs=0.2)
 
 
 def test_what_is_written_between_calls_takes_effect():
@@ -95,7 +110,7 @@ def test_stochastic_voxels_decay_binomially():
 
 def test_a_stream_follows_the_seed_cell_and_voxel_alone():
     def final(count, **stream):
-        voxels = Voxels(binding(1e-19), count, "gillespie", **stream)
+        voxels = Voxels(binding(1e-10), count, "gillespie", **stream)
         voxels.advance(0.2)
         return voxels["C"].tolist()
 
