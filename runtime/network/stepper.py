@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
-from time import perf_counter, sleep
+from time import perf_counter, sleep, thread_time
 from typing import Any
 
 import numpy as np
@@ -142,6 +142,8 @@ class Stepper:
         clock, fired, window, steps = self.clock, list[Any](), 1, stretch.stop - stretch.first
         error: BaseException | None = None
         clock.edge = max(0.0, stretch.origin + stretch.stop * stretch.dt - self._slack * clock.dt)
+        # On a busy machine, elapsed time would shorten the stretches until each step fetched every group anew.
+        busy_since = thread_time() if len(self.groups) > 1 and not self._idle else None
         trouble, began = _BROKEN, perf_counter()
         try:
             if len(spikes := self._inputs.fired_before(clock.edge)):
@@ -150,6 +152,7 @@ class Stepper:
             if self._idle:
                 sleep(self._idle * steps * stretch.dt)
             self.seconds["steps"] += (took := perf_counter() - began)
+            took = took if busy_since is None else thread_time() - busy_since
             window = min(self._longest, window_after(clock.window, steps, took, len(self.groups)))
             window = self._look_ahead(window, end, clock.dt)
             trouble = _INTERRUPTED
