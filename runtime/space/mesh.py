@@ -87,7 +87,7 @@ def counts_for(shape: Shape, longest: float) -> Indices:
     return counts.astype(np.int64)
 
 
-def _halves(shape: Shape, cuts: Floats) -> tuple[Floats, Floats, Floats]:
+def _halves(shape: Shape, cuts: Floats) -> list[Floats]:
     """The area, the volume and the integral of 1/cross-section between each cut and the next, cone by cone."""
     edges = np.union1d(cuts, shape._edges)
     length, middles = np.diff(edges), (edges[1:] + edges[:-1]) / 2
@@ -96,8 +96,7 @@ def _halves(shape: Shape, cuts: Floats) -> tuple[Floats, Floats, Floats]:
     with np.errstate(divide="ignore"):
         resistance = np.where(length > 1e-10, length / (np.pi * a * b), 0)
     area, volume = np.pi * (a + b) * np.hypot(length, a - b), np.pi / 3 * length * (a * a + a * b + b * b)
-    area, volume, resistance = (np.bincount(owner, part, len(cuts) - 1) for part in (area, volume, resistance))
-    return area, volume, resistance
+    return [np.bincount(owner, part, len(cuts) - 1).astype(float) for part in (area, volume, resistance)]
 
 
 def cut(shape: Shape, counts: Indices) -> Tree:

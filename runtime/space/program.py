@@ -70,7 +70,7 @@ class Reactor(NamedTuple):
     """A network in many voxels, whose state is `array` from `offset` on. `describe` words a voxel's place."""
 
     model: Model
-    count: int
+    voxels: int
     method: str
     given: dict[str, Floats]
     rtol: float

@@ -94,7 +94,7 @@ class Tasks:
         stream, memory = self._stream(), self.array(task.array)[task.offset :]
         voxels = Voxels(
             task.model,
-            task.count,
+            task.voxels,
             task.method,
             given=task.given,
             rtol=task.rtol,

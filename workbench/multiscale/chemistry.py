@@ -138,6 +138,6 @@ class Chemistry:
             values = values / (1 if name == field else volumes * self.molecules) * (units.volume / units.amount)
         for reactor, rows, _ in self.sides.values():
             if name in rows and (here := np.isin(indices, rows[name])).any():
-                given = reactor.given.get(name, np.full(reactor.count, self.model.values[name])).copy()
+                given = reactor.given.get(name, np.full(reactor.voxels, self.model.values[name])).copy()
                 given[indices[here] - rows[name][0]] = values[here]
                 reactor.given[name] = given

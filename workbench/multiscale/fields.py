@@ -133,14 +133,18 @@ def of_chemistry(chemistry: Chemistry) -> Offers:
 
 
 def of_spines(anatomy: Anatomy, spines: Spines) -> Offers:
-    """They are at the heads. `size` is relative to the spine as it was made."""
+    """They are at the heads. `size` is relative to the spine as it was made, and leaves the density as thick."""
     if not len(spines.heads):
         return
     now, made = DIMENSIONS, Dimensions(*(held(f"made {name}") for name in Dimensions._fields))
     swelling = call("pow", NEW / now.volume("head"), 1 / 3)
     table: dict[str, tuple[str, Expr, dict[Expr, Expr]]] = {
         **{name: ("µm", one, {one: NEW}) for name, one in now._asdict().items()},
-        "size": ("", now.head_diameter / made.head_diameter, {a: NEW * b for a, b in zip(now, made, strict=True)}),
+        "size": (
+            "",
+            now.head_diameter / made.head_diameter,
+            {a: NEW * b for a, b in zip(now[:4], made[:4], strict=True)},
+        ),
         "head_volume": ("µm³", now.volume("head"), {one: one * swelling for one in now.size_of("head")}),
         "psd_area": (
             "µm²",

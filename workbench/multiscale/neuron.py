@@ -31,7 +31,11 @@ _RECEPTORS: list[tuple[str, str, str, dict[str, Given]]] = [
     ("NMDA", "point", "NMDA", {"gmax": "8e-5*area"}),
     ("CaPool", "density", "CaPool", {"depth": "dia/4"}),
 ]
-_HEADS = {"passive": [], "excitatory": _RECEPTORS, "active": [*_RECEPTORS, ("Ca", "density", "LCa", {"gbar": 1e-3})]}
+_HEADS: dict[str, list[tuple[str, str, str, dict[str, Given]]]] = {
+    "passive": [],
+    "excitatory": _RECEPTORS,
+    "active": [*_RECEPTORS, ("Ca", "density", "LCa", {"gbar": 1e-3})],
+}
 _RESERVED = ("leak", "spine", "clamp")
 
 
@@ -67,7 +71,7 @@ class Neuron(Space):
         lines.append(f"  compartments: {parts.anatomy.summary(parts.anatomy.compartments.hosts)}")
         lines += [f"  {name}: {parts.anatomy.summary(one.compartments)}" for name, one in parts.mechanisms.items()]
         for chemistry, _ in parts.chemistries:
-            sides = [f"{side.reactor.count} {'spines' if key else 'voxels'}" for key, side in chemistry.sides.items()]
+            sides = [f"{side.reactor.voxels} {'spines' if key else 'voxels'}" for key, side in chemistry.sides.items()]
             lines.append(f"  {chemistry.model.name}: {len(chemistry.names.pools)} pools in {' and '.join(sides)}")
         return "\n".join(lines)
 
@@ -217,6 +221,7 @@ class Neuron(Space):
         angle_spread: Given = 2 * math.pi,
         neck: Size = (0.2, 1.0),
         head: Size = (0.5, 0.5),
+        psd: float = 0.05,
         kind: str = "passive",
         seed: int = 0,
     ) -> None:
@@ -224,7 +229,7 @@ class Neuron(Space):
 
         `size` scales the diameters and lengths of `neck` and `head`. It and the `angle` around the dendrite (radians)
         are spread evenly over a range of the given width. An "excitatory" head has `Glu`, `NMDA` and a `CaPool`, and an
-        "active" one also the calcium channel `LCa`.
+        "active" one also the calcium channel `LCa`. `psd` is the thickness of the postsynaptic density.
         """
         parts, anatomy = self._parts, self._parts.anatomy
         contents = _HEADS[one_of(*_HEADS)(kind, "the kind of spine")]
@@ -245,7 +250,8 @@ class Neuron(Space):
             if name == "size" and (centre <= width / 2).any():
                 raise ModelError("a spine's `size` must be positive, and more than half of `size_spread`")
             drawn.append(centre + width * (random.random(len(feet)) - 0.5))
-        dimensions = Dimensions(*np.outer([*checked_size(neck, "neck"), *checked_size(head, "head")], drawn[0]))
+        scaled = np.outer([*checked_size(neck, "neck"), *checked_size(head, "head")], drawn[0])
+        dimensions = Dimensions._make([*scaled, np.full(len(feet), positive(psd, "psd"))])
         heads = parts.spines.add(anatomy, feet, dimensions, drawn[1])
         parts.program.arrays |= dict(zip(Dimensions._fields, parts.spines.made, strict=True))
         parts.program.saved += [name for name in Dimensions._fields if name not in parts.program.saved]

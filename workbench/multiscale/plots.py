@@ -100,7 +100,8 @@ def draw_cell(whole: Locations, trace: Trace | None, time: Time | None, ax: Any)
         ax.computed_zorder = False
         ax.figure.colorbar(made, ax=ax, label=f"{label} at {trace.time[row]:.6g} ms", shrink=0.6)
     for name, centre, span in zip("xyz", middle, spans, strict=True):
-        ax.set(**{f"{name}lim": (centre - span / 2, centre + span / 2), f"{name}label": f"{name} (µm)"})
+        ax.set(**{f"{name}lim": (centre - span / 2, centre + span / 2)})
+        getattr(ax, f"set_{name}label")(f"{name} (µm)", labelpad=4 + 16 * span / spans.max())
         ax.locator_params(axis=name, nbins=max(2, round(6 * span / spans.max())))
     ax.set_box_aspect(spans)
     return ax

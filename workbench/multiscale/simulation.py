@@ -31,7 +31,7 @@ from ranvier.workbench.multiscale.writers import writer_for
 
 _ELECTRICAL_EVERY = 0.1
 # At most about this many samples are in memory before they go to a file.
-_VALUES_AT_ONCE = 1 << 17
+_VALUES_AT_ONCE = 1 << 16
 
 
 class Snapshot(NamedTuple):
@@ -113,7 +113,7 @@ class Simulation:
         """What was sampled before a fault is kept too."""
         first, spikes = self._position, NO_SPIKES
         for sampler, stride in zip(self._samplers, self._strides, strict=True):
-            sampler.extend(np.arange(first + -first % stride, stop, stride) * self._dt)
+            sampler.extend(np.arange(first + -first % stride, stop, stride).astype(float) * self._dt)
         try:
             self._position = stop
             spikes = self._group.advance(0.0, first, stop, self._dt, self._dt, NO_SPIKES)

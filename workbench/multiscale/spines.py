@@ -12,8 +12,6 @@ from ranvier.runtime.space.shape import AT_END, AT_MIDDLE
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
 
 PARTS = ("neck", "head", "psd")
-# The thickness of the postsynaptic density, in µm.
-PSD_THICKNESS = 0.05
 
 
 class Dimensions(NamedTuple):
@@ -23,12 +21,13 @@ class Dimensions(NamedTuple):
     neck_length: Any
     head_diameter: Any
     head_length: Any
+    psd_thickness: Any
 
     def size_of(self, part: str) -> tuple[Any, Any]:
         """A diameter and a length. The postsynaptic density is a disc on the end of the head."""
         if part == "neck":
             return self.neck_diameter, self.neck_length
-        return self.head_diameter, self.head_length if part == "head" else PSD_THICKNESS
+        return self.head_diameter, self.head_length if part == "head" else self.psd_thickness
 
     def volume(self, part: str) -> Any:
         diameter, length = self.size_of(part)
@@ -57,7 +56,7 @@ class Spines:
     feet: Floats = field(default_factory=lambda: np.empty(0))
     necks: Indices = field(default_factory=_none)
     heads: Indices = field(default_factory=_none)
-    made: Floats = field(default_factory=lambda: np.empty((4, 0)))
+    made: Floats = field(default_factory=lambda: np.empty((len(Dimensions._fields), 0)))
 
     def add(self, anatomy: Anatomy, feet: Floats, dimensions: Dimensions, angles: Floats) -> Indices:
         """An angle of 0 is that of y on a dendrite along x, and a quarter turn that of z. Gives the new heads."""

@@ -81,10 +81,8 @@ def split(model: Model, in_spines: Collection[str]) -> tuple[Model, Model]:
         if homes & set(in_spines):
             home = part.compartment if isinstance(part, Pool | Process) else None
             if home is not None and home not in in_spines:
-                hint = f"a dendrite's pool cannot follow a spine's; for a reaction, set `model[\"{part.name}\"].compartment`"
-                raise ModelError(
-                    f"`{part.name}` involves a spine, but belongs to `{home}`", hint=hint + " to the spine's"
-                )
+                hint = "set a reaction's `compartment` to the spine's. No formula can give a dendrite's pool a spine's"
+                raise ModelError(f"`{part.name}` involves a spine, but belongs to `{home}`", hint=hint)
             spine |= needs.keys()
         elif homes:
             shaft |= needs.keys()
