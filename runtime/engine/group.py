@@ -225,13 +225,10 @@ class Group:
             self._run(self._prepare)
         self._engine.slack = 0.0 if self.contents.settings.pade else SLACK * usual_dt
 
-    def advance(
-        self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any, by_source: bool = False
-    ) -> Any:
+    def advance(self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any) -> Any:
         """Take in the network's SPIKEs, step from `origin + first * dt` to `origin + stop * dt`, and return its own.
 
-        `dt` is less than `usual_dt` in a step that is cut short. If the spikes are sorted `by_source`, the cost of
-        routing them is bounded by the group's own connections, however large the network is.
+        `dt` is less than `usual_dt` in a step that is cut short.
         """
         engine = self._engine
         if self._prepared_for != dt or self._tabled_for != usual_dt:
@@ -240,7 +237,7 @@ class Group:
             self._program.expect(stop - first)
         engine.origin, engine.position, engine.stop = origin, first, stop
         if len(spikes):
-            engine.incoming, engine.incoming_count, engine.by_source = address(spikes), len(spikes), by_source
+            engine.incoming, engine.incoming_count = address(spikes), len(spikes)
         self._advance(self._address)
         if engine.fault or self._printed.count:
             self._report()

@@ -144,6 +144,13 @@ def instance_rows(slots: Indices, width: int, scatter: bool, apart: bool) -> Row
 
     Instances take the lanes of their slots. If they may `scatter`, those that would leave half a row empty are packed.
     """
+    return _instance_rows(slots.astype(np.int64).tobytes(), width, scatter, apart)
+
+
+@lru_cache(maxsize=32)
+def _instance_rows(slot_bytes: bytes, width: int, scatter: bool, apart: bool) -> Rows:
+    """Mechanisms of one region, and groups of like cells, share the result."""
+    slots = np.frombuffer(slot_bytes, np.int64)
     rank = ranks(slots)
     order = np.lexsort((slots, rank))
     slots, rank = slots[order], rank[order]

@@ -45,7 +45,6 @@ ENGINE = Record(
     printed=BUFFER,  # for each printf: the block, the site, the count of numbers, and the numbers
     incoming="i64",  # SPIKEs from the network
     incoming_count="i64",
-    by_source="i64",
     inputs="i64",  # SPIKEs of event generators, by time
     input_cursor="i64",
     input_count="i64",

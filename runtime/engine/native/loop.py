@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import F64, I32, I64, Value
-from ranvier.runtime.engine.native.buffers import first_where, item
+from ranvier.runtime.engine.native.buffers import item
 from ranvier.runtime.engine.records import ENGINE, PHASE, SPIKE
 
 _FLUSH_SUBNORMALS = 0x8040
@@ -38,20 +38,8 @@ def _run_phases(code: Code, engine: Fields, first: Value, end: Value, timed: boo
 
 
 def _queue_spikes(code: Code, engine: Fields) -> None:
-    count = engine.incoming_count
-
-    def route(first: Value | int, stop: Value) -> None:
-        with code.each(first, stop) as k:
-            code.call("route", item(SPIKE, engine.incoming, k).address, engine.address)
-
-    def first_from(source: Value) -> Value:
-        return first_where(code, 0, count, lambda k: item(SPIKE, engine.incoming, k).source >= source)
-
-    with code.either((engine.by_source > 0) & (count > 2 * engine.source_count)) as (many, few):
-        with many, code.each(0, engine.source_count) as k:
-            route(first_from(engine.sources[k]), first_from(engine.sources[k] + 1))
-        with few:
-            route(0, count)
+    with code.each(0, engine.incoming_count) as k:
+        code.call("route", item(SPIKE, engine.incoming, k).address, engine.address)
     engine.incoming_count = 0
     end = engine.origin + engine.stop.to(F64) * engine.dt
 
