@@ -65,12 +65,11 @@ def test_a_misuse_of_self_events_stops_the_run(bench, receive, message):
         send(point(bench, f"NET_RECEIVE(w) {{ {receive} }}"), [2.5])
 
 
-@pytest.mark.parametrize("by_source", [False, True])
-def test_a_group_picks_its_own_sources_out_of_many_spikes(bench, by_source):
+def test_a_group_picks_its_own_sources_out_of_many_spikes(bench):
     group = point(bench, "NET_RECEIVE(w) { net_event(t) }")
     own = np.array([0, 17, 40, 99])
     group.connect(Connections(own, np.repeat(target_numbers(group.contents, 0, "it"), 4), np.zeros(4), np.ones(4)))
     rng = np.random.default_rng(2)
     spikes = np.array(list(zip(np.sort(rng.integers(100, size=900)), rng.uniform(0, 1, 900), strict=True)), SPIKE.dtype)
-    emitted = group.advance(0.0, 0, 3, 1.0, 1.0, spikes, by_source)
+    emitted = group.advance(0.0, 0, 3, 1.0, 1.0, spikes)
     assert np.array_equal(emitted["time"], np.sort(spikes["time"][np.isin(spikes["source"], own)]) + 1)
