@@ -17,6 +17,7 @@ from ranvier.workbench.gates.channel import Channel
 
 _LEAK = "leak"
 _MOOSE_DEFAULTS = {"RM": 10.0, "RA": 1.0, "CM": 0.01, "EREST_ACT": -0.065}
+_SMALLEST_AREA = 1e-30  # m²
 _POSITIVE = ("RM", "RA", "CM", "Rm", "Ra", "Cm")
 
 
@@ -58,6 +59,8 @@ class _Reader:
         # GENESIS gives a sphere twice the axial resistance of the cylinder that stands for it here.
         doubled = 2 if each.spherical else 1
         section = math.pi / 4 * (each.diameter * 1e-6) ** 2
+        if min(area, section, length**2) < _SMALLEST_AREA:
+            raise ModelError(f"`{each.name.text}` is too small to have a membrane", each.name, "lengths are in µm")
         for whole, specific, factor in (
             ("Rm", "RM", area),
             ("Cm", "CM", 1 / area),

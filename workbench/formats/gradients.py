@@ -8,7 +8,7 @@ from ranvier.dslc.ir.graph import rewrite
 from ranvier.runtime.chemistry.formula import symbol, written_out
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.anatomy import Anatomy, Places
-from ranvier.workbench.formats.formulas import located, names_in, parsed
+from ranvier.workbench.formats.formulas import located, names_in, parsed, shortened
 
 DISTANCE = symbol("p")
 
@@ -46,7 +46,7 @@ class Ruler:
 
     def _measure(self, anatomy: Anatomy) -> Expr:
         metric = self.element.first("metric")
-        if (name := metric.text if metric else self.element.word("metric")) != "Path Length from root":
+        if (name := shortened(metric.text if metric else self.element.word("metric"))) != "Path Length from root":
             raise self.element.error(f"the metric `{name}` is not supported", "use `Path Length from root`")
         proximal, distal = self.element.first("proximal"), self.element.first("distal")
         if not self.group or not (proximal or distal):

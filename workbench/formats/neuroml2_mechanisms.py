@@ -101,7 +101,7 @@ def read_pool(document: Document, element: Element, name: str, ion: str | None =
     with located(element):
         flow = document.type_of(element).dynamics
         changed = {*flow.rates, *(name for _, assignments in flow.on_condition for name, _ in assignments)}
-        changed |= {name for name, start in flow.starts.items() if start.text.strip() not in starts}
+        changed |= {name for name, start in flow.starts.items() if start.text.strip() != "initialExtConcentration"}
         inner: Expression = State(f"{ion}i", "mM")
         outer = State(f"{ion}o", "mM") if "extConcentration" in changed else outside(ion)
         given = {key: Value(symbol, size) for key, symbol in starts.items()}

@@ -14,7 +14,7 @@ def pairing(lags, frequency, pairs=60, dt=0.1):
     """A weight that starts at half of its largest, as a share of that, after pairs at a frequency in Hz. No noise."""
     inputs = 100 + 1000 / frequency * np.arange(pairs)
     # One more input, once calcium has gone, brings the weight up to date.
-    simulation = A.simulation(Pairs(CELL, LARGEST / 2, lags, [*inputs, inputs[-1] + 1000], sigma_w=0))
+    simulation = A.simulation(Pairs(CELL, LARGEST / 2, lags, inputs, [inputs[-1] + 1000], sigma_w=0))
     simulation.run((inputs[-1] + 1001) * U.ms, dt * U.ms)
     return plastic_weights(simulation, len(lags), 1).ravel() / LARGEST
 

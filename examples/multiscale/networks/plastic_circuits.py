@@ -29,14 +29,17 @@ class Circuit(A.recipe):
 
 
 class Pairs(Circuit):
-    """For each lag, a cell that is made to fire that long after each input to its one plastic connection."""
+    """For each lag, a cell that is made to fire that long after each input to its one plastic connection.
 
-    def __init__(self, mechanism, weight, lags, inputs, **parameters):
+    Inputs at the times `unpaired` have no such spike.
+    """
+
+    def __init__(self, mechanism, weight, lags, inputs, unpaired=(), **parameters):
         super().__init__(len(lags) + 1, mechanism, parameters)
-        self.weight, self.lags, self.inputs = weight, lags, np.array(inputs)
+        self.weight, self.lags, self.inputs, self.unpaired = weight, lags, np.array(inputs), unpaired
 
     def event_generators(self, gid):
-        times = self.inputs + self.lags[gid] if gid < len(self.lags) else self.inputs - DELAY
+        times = self.inputs + self.lags[gid] if gid < len(self.lags) else np.append(self.inputs, self.unpaired) - DELAY
         return [A.event_generator("in", KICK, A.explicit_schedule(times * U.ms))]
 
     def connections_on(self, gid):

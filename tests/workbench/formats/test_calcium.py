@@ -147,7 +147,7 @@ def fixed(v, c):
     [
         ('<pool_volume_info shell_thickness="1e-4"/>', None, nernst, AREA / (2 * F * SHELL)),
         ("", None, fixed, 3 / (2 * F * RADIUS)),
-        ("<fixed_pool_info><phi>5e-11</phi></fixed_pool_info>", "density", fixed, 5),
+        ("<fixed_pool_info><phi>0.05</phi></fixed_pool_info>", "density", fixed, 5),
         ('<fixed_pool_info phi="1e-5"/>', "current", fixed, 1e10 * AREA),
     ],
     ids=["shell", "whole", "density", "current"],

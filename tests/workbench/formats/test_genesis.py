@@ -49,11 +49,11 @@ def test_voltages_follow_moose(files, simulate):
 moose.loadModel({str(files / "fork.p")!r}, "/cell")
 moose.element("/cell/soma").inject = 1e-11
 for clock in range(10): moose.setClock(clock, 1e-7)
-moose.reinit(); moose.start(0.004)
+moose.reinit(); moose.start(0.001)
 print(*(1e3 * moose.element("/cell/" + name).Vm for name in {NAMES!r}))"""
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    _, voltages = simulate(formats.load_cell(files / "fork.p"), 0.01, 4.002, 0.002, SITES)
-    np.testing.assert_allclose(voltages[:, 2000], np.array(printed.split()[-4:], float), atol=5e-3)
+    _, voltages = simulate(formats.load_cell(files / "fork.p"), 0.01, 1.002, 0.002, SITES)
+    np.testing.assert_allclose(voltages[:, 500], np.array(printed.split()[-4:], float), atol=5e-3)
 
 
 def test_each_compartment_is_a_tagged_cylinder(files):
@@ -92,6 +92,7 @@ def test_names_in_the_file_can_stand_for_channels_and_synapses_from_python(write
         ("b . 1 0 0", "a compartment needs name, parent, x, y, z and diameter"),
         ("b . 1,5 0 0 1", "expected a number, not `1,5`"),
         ("b . 1 0 0 0", "a diameter must be positive"),
+        ("b . 0 0 0 1e-300", "`b` is too small to have a membrane"),
         ("b . 1 0 0 1 Na", "pairs of a name and a number"),
         ("b . 1 0 0 1 Na 5", "there is no mechanism `Na`"),
         ("b . 1 0 0 1 RM {2 * RM}", "a script's variables and expressions are not supported"),

@@ -86,7 +86,7 @@ def test_noise_spreads_weights_as_an_ornstein_uhlenbeck_process(example):
 
 
 def test_a_network_forgets_as_its_spikes_demand(example):
-    recipe, history, spikes = example("calcium_plasticity").forgetting(60, 1, drive=19, sigma_w=0, tau_w=346361.5)
+    recipe, history, spikes = example("calcium_plasticity").forgetting(60, 1, drive=19, sigma_w=0)
     times = trains(spikes, 60)
     assert history[-1, :, :2].mean() < 0.95
     for gid in (0, 31):

@@ -101,6 +101,12 @@ def test_densities_that_overlap_add_up_with_a_warning(load):
     assert leaks == {"branched::pas": 3e-4, "branched::pas_2": 1e-4}
 
 
+def test_a_leak_with_no_reversal_potential_rests_at_the_initial_voltage_with_a_warning(load):
+    with pytest.warns(ModelWarning, match="`pas` has no `e` on 4 segments"):
+        decor = load(MORPHML, lambda text: re.sub(r'<parameter name="e" value="-54.3">.*', "", text)).decor()
+    assert [one["e"] for _, one in decor.paintings() if "::pas" in repr(one)] == [-65]
+
+
 def test_a_synapse_that_is_not_supported_does_not_stop_a_cell_but_is_named(load):
     with pytest.warns(ModelWarning, match=r"(?s)`both` is left out.*`doubleSynapse` is not supported"):
         load(CELL, lambda text: text.replace("<network", '<doubleSynapse id="both"/><network'))

@@ -6,7 +6,7 @@ from functools import partial
 from ranvier.dslc.diagnostics import nearest
 from ranvier.dslc.ir.expr import Expr
 from ranvier.runtime.morphology.readers import morphml
-from ranvier.runtime.morphology.readers.reports import line_span
+from ranvier.runtime.morphology.readers.reports import counted, line_span, warn
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.anatomy import Places, check_lengths, divisions, of_neuroml
 from ranvier.workbench.formats.currents import Law, channel
@@ -15,7 +15,7 @@ from ranvier.workbench.formats.formulas import identifier, only
 from ranvier.workbench.formats.gradients import Ruler
 from ranvier.workbench.formats.library import Library
 from ranvier.workbench.formats.mechanism import Mechanism
-from ranvier.workbench.formats.plan import AnyMechanism, Plan, Use, by_value
+from ranvier.workbench.formats.plan import PASSIVE, AnyMechanism, Plan, Use, by_value
 from ranvier.workbench.formats.version1.channels import ChannelType
 from ranvier.workbench.formats.version1.pools import PoolType
 from ranvier.workbench.formats.version1.units import number, units_of
@@ -90,7 +90,7 @@ class _Reader:
                 raise each.error(f"an ion has no parameter `{name}`", nearest(name, ["e", *sides]))
 
     def _found(self, element: Element) -> AnyMechanism:
-        """A passive conductance needs no file, if the cell gives it all of its values."""
+        """A passive conductance needs no file."""
         name = element.word("name")
         if any(element.attributes.get(key) in ("true", "1") for key in _PASSIVE_MARKS) and not self.library.get(name):
             self.bare[identifier(name)] = element
@@ -174,11 +174,20 @@ class _Reader:
             values = self.settings[name].pop(place)
             self.settings[other][place] = {key: value for key, value in values.items() if key != "e"}
 
+    def _complete(self, name: str, element: Element) -> None:
+        """A passive conductance that has no file has no defaults."""
+        settings, hint = self.settings[name], "give it wherever the mechanism is, or pass its file in `mechanisms=`"
+        if any("gbar" not in values for values in settings.values()):
+            raise element.error(f"`{name}` has no `gmax` on some segments", hint)
+        if bare := [place for place, values in settings.items() if "e" not in values]:
+            message = f"`{name}` has no `e` on {counted(len(bare), 'segment')}, so the initial voltage is used"
+            warn(message, line_span(element.source, element.line), hint)
+        for place in bare:
+            settings[place]["e"] = self.plan.properties["Vm", ""].get(place, PASSIVE["Vm"][0])
+
     def finish(self) -> Plan:
         for name, element in self.bare.items():
-            if not all({"gbar", "e"} <= values.keys() for values in self.settings[name].values()):
-                hint = "give both wherever it is, or pass its file in `mechanisms=`"
-                raise element.error(f"`{name}` lacks `gmax` or `e` on some segments, and has no file of defaults", hint)
+            self._complete(name, element)
         for name, used in self.plan.mechanisms.items():
             if isinstance(used, PoolType):
                 self._pool(name, used)

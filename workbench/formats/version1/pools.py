@@ -75,9 +75,8 @@ class PoolType(Mechanism):
 
 
 def _size_unit(filling: str, units: Units) -> float:
-    if filling == "shell":
-        return units.um
-    return units.mM / units.ms / (units.nA if filling == "current" else units.S_per_cm2 * units.mV)
+    """neuroConstruct passes `phi` to NEURON as it stands, whatever the units of its file."""
+    return {"shell": units.um, "density": 1.0, "current": units.mM / units.ms / units.nA}[filling]
 
 
 def _filling(model: Element, units: Units, phi: str | None) -> tuple[str, float]:
