@@ -32,7 +32,7 @@ def _unit_interval(high: Value, low: Value) -> Value:
 
 
 def uniform_pair(key: Value, cell: Value, instance: Value, source: Value, count: Value) -> list[Value]:
-    """The arguments are whole numbers held as floats: 52 bits of key and count, 32 of cell and instance, 12 of source."""
+    """Each is a whole number held as a float: 52 bits of key and count, 32 of cell and instance, 12 of source."""
     key, cell, instance, source, count = map(_whole, (key, cell, instance, source, count))
     a, b, c, d = philox([cell, instance, count, (count >> 32) | (source << 20)], [key, key >> 32])
     return [_unit_interval(a, b), _unit_interval(c, d)]

@@ -51,17 +51,16 @@ class Routes:
         self.arguments[self.offsets] = connections.weights
         for index, block in enumerate(contents.blocks):
             if block.has("%connections.first"):
-                for field, side in (("first", "left"), ("end", "right")):
-                    block.store(
-                        f"%connections.{field}", bounds[targets.searchsorted(index << 32 | block.rows.lanes, side)]
-                    )  # type: ignore[call-overload]
+                own = index << 32 | block.rows.lanes
+                block.store("%connections.first", bounds[targets.searchsorted(own)])
+                block.store("%connections.end", bounds[targets.searchsorted(own + 1)])
         rewritten = any(["put", "connections"] in block.interface.sites for block in contents.blocks)
         self._at_start = self.arguments.copy() if rewritten else None
         by_source = np.argsort(connections.sources, kind="stable")
         sources = connections.sources[by_source]
         starts = runs(sources)[2]
         self.sources, self.starts = sources[starts], np.append(starts, len(sources))
-        self.routed = {
+        self.routed: dict[str, Any] = {
             "delays": connections.delays[by_source],
             "targets": connections.targets[by_source],
             "offsets": self.offsets[by_source],

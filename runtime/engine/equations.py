@@ -9,7 +9,7 @@ from ranvier.dslc.records import address
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.model import Floats, Indices
+from ranvier.runtime.engine.model import Floats
 from ranvier.runtime.engine.records import CLAMPS, MOVES, RANGE, TREE
 
 _SOLVERS = {"exponential_euler": "solve_exponential", "runge_kutta": "step_forward"}
@@ -152,7 +152,7 @@ class Equations:
         """LONGITUDINAL_DIFFUSION gives a volume per length, and the diffusion constant times the cross-section."""
         contents = self._contents
         lengths, parents = contents.given("length"), contents.parents.clip(0)
-        volumes: Indices = block.volumes + [contents.firsts[gid] for gid in block.gids.tolist()]
+        volumes = block.volumes + np.array([contents.firsts[gid] for gid in block.gids.tolist()], np.int64)
         sizes, rates = np.zeros(len(lengths)), np.zeros(len(lengths))
         sizes[volumes] = self._arena.values[block.indices(f"%volume.{state}")] if block.has(f"%volume.{state}") else 1.0
         rates[volumes] = self._arena.values[block.indices(f"%diffusion.{state}")]

@@ -42,7 +42,7 @@ class Extension(Protocol):
         """The indices in the arena."""
 
     def state(self, gid: int) -> dict[str, Indices]:
-        """Where all that a checkpoint must hold of a cell is, under names and in an order that the cell alone decides."""
+        """Where a cell's state is, for checkpoints: under names and in an order that the cell alone decides."""
 
     def explain(self, site: int, place: int) -> str:
         """The words for a fault that it has reported as `FAULTS["extension"]`, with its own number as the block."""

@@ -39,7 +39,7 @@ def evaluate(compiled: Compiled, voltages: Floats, others: Sequence[float]) -> F
 
 
 def _corners(compiled: Compiled, others: Sequence[float], switches: Floats) -> tuple[Indices, Floats]:
-    """By bisection between the test points: rows, and offsets in them just before and just after a switch changes sign."""
+    """By bisection: rows, and offsets in them just before and just after a switch changes sign."""
     width, first = compiled.interface.width, compiled.interface.table_entries
     signs = np.sign(np.nan_to_num(switches))
     found = np.nonzero(signs[:-1] != signs[1:])

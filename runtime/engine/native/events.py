@@ -56,7 +56,8 @@ def _route(code: Code, spike: Fields, engine: Fields) -> None:
 def is_due(code: Code, engine: Fields, t_end: Value) -> Value:
     due = code.variable(code.truth(False))
     with code.when(engine.queue.count > 0):
-        due.value = item(EVENT, engine.queue.data, 0).time < t_end - engine.slack
+        earliest: Value = item(EVENT, engine.queue.data, 0).time
+        due.value = earliest < t_end - engine.slack
     return due.value
 
 

@@ -126,7 +126,7 @@ class _Emitter:
         return sorted({place for place in places if place is not None})
 
     def steps(self, code: Code, engine: Fields, memory: _Memory, run: Sequence[Piece]) -> None:
-        """Go on to the next step for as long as no waveform changes and no event is due. The record is the waveforms'."""
+        """Go on stepping while no waveform changes and no event is due. The record is the waveforms'."""
         carried = {place: code.variable(memory[place]) for place in self._changing(run)}
         going, waves = code.variable(code.truth(True)), Fields(WAVEFORMS, code.arguments[0])
         with code.repeat(lambda: going.value):
@@ -146,7 +146,7 @@ class _Emitter:
 def llvm_text(
     runs: Sequence[Sequence[Piece]], blocks: Sequence["EngineBlock"], sums: Sequence[int], whole: bool
 ) -> str:
-    """The phases `run0`, `run1` and so on. `sums` are the places that are 0 until a step's first mechanism adds to them.
+    """The phases `run0`, `run1` and so on. `sums` are the places that are 0 until a step's first current.
 
     With `whole`, the one run is all of a step but for its waveforms and its events.
     """

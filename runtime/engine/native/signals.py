@@ -13,7 +13,8 @@ def row_value(code: Code, matrix: Fields, engine: Fields, row: Value) -> Value:
     arena, indices, weights = engine.arena, matrix.indices, matrix.weights
     total = code.variable(code.number(0))
     with code.each(matrix.starts[row], matrix.starts[row + 1]) as k:
-        total.value += weights[k] * arena[indices[k]]
+        weight: Value = weights[k]
+        total.value += weight * arena[indices[k]]
     return total.value
 
 
