@@ -75,12 +75,16 @@ def semantic(case: Case, round_trip: bool) -> str:
 
 
 def stochastic(case: Case, runs: int) -> str:
-    """The suite allows a correct simulator a few excursions, which should not come back with another seed."""
+    """The suite allows a correct simulator a few excursions, which should not come back with another seed.
+
+    Its score for a deviation takes the counts to be normal. Where they are far from that, an exact sampler fails it
+    too; the case is then `skewed` if it passes with the samples' own fourth moment in place of the normal one.
+    """
     model, expected = chemistry.load(case.file), case.expected()
-    counts = []
+    counts, allowed_for = [], []
     for seed in range(3):
         course = model.ensemble(runs, times=case.times(model), seed=seed + 3 * int(case.name))
-        outside = 0
+        outside = excused = 0
         for output in case.settings["output"]:
             name, _, statistic = output.rpartition("-")
             found, mean, deviation = case.column(model, course, name), expected[f"{name}-mean"], expected[f"{name}-sd"]
@@ -91,13 +95,16 @@ def stochastic(case: Case, runs: int) -> str:
                 score = np.sqrt(runs) * (found.mean(axis=0) - mean) / deviation
             else:
                 score = np.sqrt(runs / 2) * (((found - mean) ** 2).mean(axis=0) / deviation**2 - 1)
+                fair = score * np.sqrt(2 / ((found - mean) ** 2 / deviation**2).var(axis=0))
+                excused += int(((np.abs(score) >= -case.number("sdRange")) & (np.abs(fair) < 3)).sum())
             outside += int((np.abs(score) >= -case.number(f"{statistic}Range")).sum())
         counts.append(outside)
+        allowed_for.append(outside - excused)
         if outside <= 1:
             if seed:
                 print(f"{case.name} passed with another seed: excursions {counts}")
             return ""
-    return f"excursions with three seeds: {counts}"
+    return f"{'skewed: ' * (min(allowed_for) <= 1)}excursions with three seeds {counts}, of which {allowed_for} remain"
 
 
 def main() -> int:
@@ -119,15 +126,17 @@ def main() -> int:
             case = Case(folder, options.oldest)
             try:
                 detail = semantic(case, options.round_trip) if kind == "semantic" else stochastic(case, options.runs)
-                outcome = "wrong" if detail else "passed"
+                outcome = "skewed" if detail.startswith("skewed") else "wrong" if detail else "passed"
             except ModelError as error:
                 outcome, detail = "refused", str(error).partition("\n")[0].rpartition("error: ")[2]
             tally[case.group, outcome] += 1
-            if outcome == "wrong" or (outcome == "refused" and case.group == "in scope"):
-                print(f"{case.name} {outcome}: {detail}", flush=True)
-        print(f"{kind:16} passed refused   wrong")
+            if outcome in ("wrong", "skewed") or (outcome == "refused" and case.group == "in scope"):
+                print(f"{case.name} {outcome}: {detail.removeprefix('skewed: ')}", flush=True)
+        print(f"{kind:16} passed refused  skewed   wrong")
         for group in sorted({group for group, _ in tally}):
-            print(f"{group:16}", *(f"{tally[group, outcome]:6} " for outcome in ("passed", "refused", "wrong")))
+            print(
+                f"{group:16}", *(f"{tally[group, outcome]:6} " for outcome in ("passed", "refused", "skewed", "wrong"))
+            )
         failed |= any(outcome == "wrong" for _, outcome in tally) or not tally
         failed |= tally["in scope", "refused"] > 0.02 * (tally["in scope", "refused"] + tally["in scope", "passed"])
     return int(failed)

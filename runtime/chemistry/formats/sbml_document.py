@@ -89,7 +89,7 @@ def parse_document(libsbml: Any, source: Source) -> Any:
             hint = "flatten the model with libSBML first" if package[1] == "comp" else "only SBML core is simulated"
             raise ModelError(message, line_of(source, document.getLine()), hint)
     for error in map(document.getError, range(document.getNumErrors())):
-        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and error.getPackage() == "core":
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and error.getPackage() in ("", "core"):
             detail = " ".join(error.getMessage().strip().splitlines()[-1].split())
             raise ModelError(f"invalid SBML: {error.getShortMessage()}", line_of(source, error.getLine()), detail)
     if document.getModel() is None:

@@ -10,7 +10,7 @@ from ranvier.runtime.chemistry.formula import TIME
 from ranvier.runtime.chemistry.kernels.shaping import Constants, Latches, Stage, stage
 from ranvier.runtime.chemistry.system import System
 
-SHIFT, FLIPPED, LEAST = (Ref("clock", name) for name in ("shift", "flipped", "least"))
+SHIFT, FLIPPED, LEAST, CHOICE = (Ref("clock", name) for name in ("shift", "flipped", "least", "choice"))
 
 
 class Plan:

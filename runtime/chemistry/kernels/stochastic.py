@@ -6,13 +6,15 @@ from typing import NamedTuple
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import TRUE, ZERO, Expr, select, var
 from ranvier.dslc.ir.functions import total
-from ranvier.dslc.ir.graph import variables
-from ranvier.runtime.chemistry.kernels.plan import LEAST, Plan
+from ranvier.dslc.ir.graph import cost, variables
+from ranvier.runtime.chemistry.kernels.plan import CHOICE, LEAST, Plan
 from ranvier.runtime.chemistry.kernels.shaping import Stage, at, regrouped
 from ranvier.runtime.chemistry.system import System
 
 # A pool that more propensities than this depend on has one kernel for them, which all of its reactions call.
 _MOST_INLINED = 12
+# With so few and such cheap propensities, doing all of them takes less time than one wrongly guessed branch.
+_MOST_MASKED, _CHEAP = 8, 60
 
 
 class Channel(NamedTuple):
@@ -21,6 +23,13 @@ class Channel(NamedTuple):
     name: str
     propensity: Expr
     changes: dict[int, float]
+
+
+def _factors(product: Expr) -> list[Expr]:
+    found = [product]
+    for current in found:
+        found += [arg for arg in current.args[: {"mul": 2, "div": 1}.get(current.op, 0)] if arg not in found]
+    return found
 
 
 def channels(system: System) -> list[Channel]:
@@ -37,7 +46,8 @@ def channels(system: System) -> list[Channel]:
             if rate is not ZERO and amounts:
                 possible = TRUE
                 for pool, amount in amounts.items():
-                    if sign * amount.value < 0:
+                    lacking_stops_it = abs(amount.value) == 1 and system.slot(pool) in _factors(rate)
+                    if sign * amount.value < 0 and not lacking_stops_it:
                         possible &= system.slot(pool) >= abs(amount.value)
                 changes = {system.position[pool]: sign * amount.value for pool, amount in amounts.items()}
                 found.append(Channel(step.name, select(possible, rate, 0), changes))
@@ -76,10 +86,27 @@ class _SumTree:
         return [{self.leaves[k].value: self.rates[k] for k in stale}, *sums, {LEAST: least}]
 
 
+def _without_branches(plan: Plan, tree: _SumTree, found: list[Channel]) -> list[Stage | str]:
+    """Fires the channel at CHOICE by masks, and works out every propensity again."""
+
+    def change(state: int, node: Expr, offset: Expr) -> Expr:
+        if node in plan.forks:
+            left, right = plan.forks[node]
+            return select(var(CHOICE) < offset + left, change(state, left, offset), change(state, right, offset + left))
+        return ZERO if node is ZERO else select(node > 0, found[int(node.value.name)].changes.get(state, 0), 0)
+
+    moves = {state.value: state + change(k, at("sum", 0), ZERO) for k, state in enumerate(plan.states)}
+    return [moves, *tree.refreshed(range(len(found)), ZERO)]
+
+
 def add_kernels(plan: Plan) -> None:
     found, states = channels(plan.system), plan.states
     rates = plan.constants.hoisted(regrouped(plan.smooth([channel.propensity for channel in found]), states))
     tree = _SumTree(plan, rates)
+    plan.kernels["rates"] = tree.refreshed(range(len(rates)), ZERO)
+    if len(rates) <= _MOST_MASKED and cost(rates) <= _CHEAP:
+        plan.kernels["fire"] = _without_branches(plan, tree, found)
+        return
     readers: dict[Expr, list[int]] = {state: [] for state in states}
     for number, rate in enumerate(rates):
         for leaf in map(var, variables([rate])):
@@ -94,4 +121,3 @@ def add_kernels(plan: Plan) -> None:
             *tree.refreshed(stale, ZERO),
             *(f"refresh{k}" for k in channel.changes if k in shared),
         ]
-    plan.kernels["rates"] = tree.refreshed(range(len(rates)), ZERO)

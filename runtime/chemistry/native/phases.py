@@ -13,7 +13,7 @@ from ranvier.runtime.engine.native.buffers import report
 from ranvier.runtime.engine.records import ENGINE, FAULTS
 
 # In one voxel and one interval.
-MAX_STEPS, MAX_FIRINGS = 1_000_000, 1_000_000_000
+MAX_STEPS, MAX_FIRINGS = 1_000_000, 100_000_000
 
 
 def _fail(code: Code, voxels: Fields, kind: Value | int, voxel: Value) -> None:

@@ -6,7 +6,7 @@ A kernel is `f(work, tables)`. In the workspace, slot `s` of lane `k` is `work[s
 from ranvier.dslc.records import Record
 
 # The first slots of every workspace.
-CLOCK = {"t": 0, "shift": 1, "flipped": 2, "least": 3}
+CLOCK = {"t": 0, "shift": 1, "flipped": 2, "least": 3, "choice": 4}
 
 # These spaces hold a number for each state, and end on a multiple of BATCH slots, with zeros in front to fill it.
 # The stored numbers that are not states follow on in `value`.

@@ -146,4 +146,8 @@ def emit(unit: Unit, plan: Plan, starts: dict[str, int], width: int) -> None:
             _emit_piece(code, [*(f"{name}.{k}" for k in range(len(earlier))), *last], starts, width)
     if plan.forks:
         with unit.function("choose", [I64, I64, F64]) as code:
-            _descend(code, plan, starts, next(iter(plan.forks)), code.arguments[2])
+            if "fire" in plan.kernels:
+                array_at(code.arguments[0], F64)[CLOCK["choice"]] = code.arguments[2]
+                code.call("fire", *code.arguments[:2])
+            else:
+                _descend(code, plan, starts, next(iter(plan.forks)), code.arguments[2])

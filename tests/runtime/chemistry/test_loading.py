@@ -34,7 +34,9 @@ def test_a_file_means_the_same_however_it_is_saved(files, tmp_path, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_damaged_file_gives_a_model_or_our_own_error(files, name):
-    words = re.findall(r"[\w.]+|\s+|.", (files / name).read_text(encoding="utf-8").replace("STEADYSTATE", ": "))
+    words = re.findall(
+        r"[\w.]+|\s+|.", (files / name).read_text(encoding="utf-8").replace("SOLVE scheme STEADYSTATE sparse", "c = 1")
+    )
     kind = {"xml": "sbml", "g": "kkit", "cspace": "cspace", "mod": "nmodl"}[name.partition(".")[2]]
     chance, refused = random.Random(1), 0
     for _ in range(150):

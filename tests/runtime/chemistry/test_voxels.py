@@ -110,7 +110,7 @@ def test_stochastic_voxels_decay_binomially():
 
 def test_a_stream_follows_the_seed_cell_and_voxel_alone():
     def final(count, **stream):
-        voxels = Voxels(binding(1e-10), count, "gillespie", **stream)
+        voxels = Voxels(binding(1e-19), count, "gillespie", **stream)
         voxels.advance(0.2)
         return voxels["C"].tolist()
 
