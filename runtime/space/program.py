@@ -18,7 +18,7 @@ OWNER = "(space)"
 # A held pool counts as this many times as large and as full, so that no flow changes its concentration.
 RESERVOIR = 2.0**50
 
-Bound = Literal["finite", "not negative", "positive"]
+Bound = Literal["finite", "non-negative", "positive"]
 
 
 def own(array: str, indices: Indices) -> Places:

@@ -1,5 +1,6 @@
 """A chemical model, placed in voxels and in spines."""
 
+import hashlib
 from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
@@ -108,7 +109,9 @@ class Chemistry:
             if pool.diffusion and not self.names.reacts(name):
                 self.spare[name] = used + np.arange(len(self.sites_of(pool.compartment).hosts))
                 used += len(self.spare[name])
-        self.array = program.allocate(np.zeros(used), "chemistry").variable.name
+        # The name keeps a checkpoint of other pools, or of another order of rows, from fitting.
+        layout = hashlib.sha256(repr([list(side.rows) for side in self.sides.values()]).encode()).hexdigest()[:12]
+        self.array = program.allocate(np.zeros(used), f"chemistry-{layout}-").variable.name
         for in_spines, side in self.sides.items():
             self.sides[in_spines] = side = side._replace(reactor=side.reactor._replace(array=self.array))
             lend, take_back = self._loans(side) if in_spines else ([], [])

@@ -12,10 +12,11 @@ from ranvier.runtime.engine.model import Floats, Indices, Places, Variable
 from ranvier.runtime.space.mesh import overlaps
 from ranvier.runtime.space.program import Assignment, Mixing, Program, Train
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
-from ranvier.workbench.multiscale.fields import NEW, STORED, Field, held
+from ranvier.workbench.multiscale.fields import NEW, Field, held
 
 # What sets one of these writes to an array of its own, which a checkpoint holds. The membrane gets their sum.
 SUMMED = (Variable("", "injected"), Variable("", "clamp.command"))
+_HIGHEST_RATE = 1e9
 
 
 def viewed(field: Field, program: Program) -> Places:
@@ -116,14 +117,13 @@ class Couplings:
 
     def add_train(self, synapse: str, sites: Sites, rate: Expr, arguments: Floats, periodic: bool) -> None:
         program, count = self._program, len(sites.hosts)
-        rates = program.allocate(np.zeros(count))
-        field = Field(
-            f"rate of {synapse}", "Hz", "electrical", sites, {STORED: rates}, STORED, {STORED: NEW}, "not negative"
-        )
-        progress, given = (
-            program.allocate(one, "train").variable.name for one in (np.zeros(2 * count), arguments.ravel())
-        )
-        program.stages["stimuli"].append(self._setter(field, rate, self._anatomy.inputs(rate, sites), "its formula"))
-        program.stages["tallies"].append(
-            Train(Places(Variable(synapse, ""), sites.hosts), rates, progress, given, periodic)
-        )
+
+        def describe(row: int) -> str:
+            return f"the rate of `{synapse}` is not between 0 and 1e9 Hz at {self._anatomy.describe(sites, row)}"
+
+        rates, checked = program.allocate(np.zeros(count)), select(rate > _HIGHEST_RATE, -1, rate)
+        inputs = self._anatomy.inputs(rate, sites)
+        program.stages["stimuli"].append(Assignment(inputs, [(rates, rate)], checked, "non-negative", describe))
+        arrays = [program.allocate(one, "train").variable.name for one in (np.zeros(2 * count), arguments.ravel())]
+        targets = Places(Variable(synapse, ""), sites.hosts)
+        program.stages["tallies"].append(Train(targets, rates, arrays[0], arrays[1], periodic))

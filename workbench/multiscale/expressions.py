@@ -41,7 +41,7 @@ def parse(given: Any, what: str, timed: bool = False) -> Expr:
 
 def outside(values: Floats, bound: Bound) -> Any:
     """Which of the values are not within the bound."""
-    lowest = {"finite": values > -math.inf, "not negative": values >= 0, "positive": values > 0}[bound]
+    lowest = {"finite": values > -math.inf, "non-negative": values >= 0, "positive": values > 0}[bound]
     return ~(lowest & (values < math.inf))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ranvier.dslc.ir.expr import Expr, Ref, var
 from ranvier.dslc.ir.functions import call
-from ranvier.dslc.ir.mechanism import ION_QUANTITIES
+from ranvier.dslc.ir.mechanism import CONCENTRATIONS, ION_QUANTITIES
 from ranvier.runtime.engine.model import Floats, Indices, Places, Variable
 from ranvier.runtime.space.mesh import joined
 from ranvier.runtime.space.program import Bound, own, some
@@ -74,33 +74,42 @@ Offers = Iterator[tuple[str, Callable[[], Field]]]
 
 
 def _electrical(name: str, unit: str, variable: Variable, sites: Sites, settable: bool) -> Field:
-    bound: Bound = "not negative" if unit == "mM" and not variable.owner else "finite"
+    bound: Bound = "non-negative" if unit == "mM" and not variable.owner else "finite"
     writes = {STORED: NEW} if settable else {}
     return Field(name, unit, "electrical", sites, {STORED: Places(variable, sites.hosts)}, STORED, writes, bound)
 
 
+def _of_ion(name: str, variable: Variable, unit: str, sites: Sites, writers: list[Inserted]) -> Field:
+    """What mechanisms write cannot be set, unless it is the state of the only one, which is then set with it."""
+    field = _electrical(name, unit, variable, sites, not writers and not variable.name.endswith(".current"))
+    if len(writers) != 1 or name not in writers[0].entry.description.states:
+        return field
+    state, covered = held("state"), np.isin(sites.hosts, writers[0].compartments)
+    inputs = {**field.inputs, state: Places(Variable(writers[0].name, name), sites.hosts)}
+    return replace(field, inputs=inputs, writes={STORED: NEW, state: NEW}).take(np.flatnonzero(covered))
+
+
 def of_membrane(anatomy: Anatomy, mechanisms: Iterable[Inserted]) -> Offers:
-    """An ion's variables are where a mechanism uses it. A concentration that one of them writes is its own."""
-    everywhere, users, written = anatomy.compartments, dict[str, list[Indices]](), set[tuple[str, str]]()
+    """An ion's variables are where a mechanism uses it, and have no name among the mechanism's own."""
+    everywhere, users = anatomy.compartments, dict[str, list[Inserted]]()
     for name, (array, unit, settable) in _MEMBRANE.items():
         yield name, partial(_electrical, name, unit, Variable("", array), everywhere, settable)
     for one in mechanisms:
         described, sites = one.entry.description, everywhere.take(one.compartments)
+        ions = one.entry.definition.description.ions
+        shared = {ION_QUANTITIES[quantity].format(ion) for ion in ions for quantity in CONCENTRATIONS}
         for key, declared in (described.parameters | described.states | described.assigned).items():
-            settable = key not in described.assigned and key not in described.baked_parameters
-            name = f"{one.name}.{key}"
-            yield name, partial(_electrical, name, declared.units, Variable(one.name, key), sites, settable)
-        for ion, use in described.ions.items():
-            users.setdefault(ion, []).append(one.compartments)
-            written.update((ion, quantity) for quantity in use.writes)
-    for ion, compartments in users.items():
-        sites = everywhere.take(np.unique(np.concatenate(compartments)))
+            name, settable = f"{one.name}.{key}", key not in {*described.assigned, *described.baked_parameters}
+            if key not in shared:
+                yield name, partial(_electrical, name, declared.units, Variable(one.name, key), sites, settable)
+        for ion in described.ions:
+            users.setdefault(ion, []).append(one)
+    for ion, own_users in users.items():
+        sites = everywhere.take(np.unique(np.concatenate([one.compartments for one in own_users])))
         for quantity, unit in _ION_UNITS.items():
-            name, settable = (
-                ION_QUANTITIES[quantity].format(ion),
-                quantity != "current" and (ion, quantity) not in written,
-            )
-            yield name, partial(_electrical, name, unit, Variable("", f"{ion}.{quantity}"), sites, settable)
+            name = ION_QUANTITIES[quantity].format(ion)
+            writers = [one for one in own_users if quantity in one.entry.description.ions[ion].writes]
+            yield name, partial(_of_ion, name, Variable("", f"{ion}.{quantity}"), unit, sites, writers)
 
 
 def _pool(chemistry: Chemistry, name: str, as_count: bool) -> Field:
@@ -109,7 +118,7 @@ def _pool(chemistry: Chemistry, name: str, as_count: bool) -> Field:
     value, new = (STORED, NEW) if as_count else (STORED / per_millimolar, NEW * per_millimolar)
     writes = {} if name in chemistry.names.functions else {STORED: new}
     title, unit = (f"{name}.count", "molecules") if as_count else (name, "mM")
-    return Field(title, unit, "chemical", chemistry.sites_of(home), inputs, value, writes, "not negative")
+    return Field(title, unit, "chemical", chemistry.sites_of(home), inputs, value, writes, "non-negative")
 
 
 def _number(chemistry: Chemistry, name: str) -> Field:
@@ -120,7 +129,7 @@ def _number(chemistry: Chemistry, name: str) -> Field:
     sites = Sites(joined([side.sites.mesh for side in sides]), np.concatenate([side.sites.hosts for side in sides]))
     inputs = {STORED: own(chemistry.array, np.concatenate([side.rows[name] for side in sides]))}
     writes = {} if name in chemistry.names.functions else {STORED: NEW}
-    return Field(name, "", "chemical", sites, inputs, STORED, writes, "finite" if part.name == name else "not negative")
+    return Field(name, "", "chemical", sites, inputs, STORED, writes, "finite" if part.name == name else "non-negative")
 
 
 def of_chemistry(chemistry: Chemistry) -> Offers:

@@ -124,7 +124,7 @@ class Neuron(Space):
         if valence is None and ion not in (known := ("na", "k", "ca", *parts.valences)):
             raise ModelError(f"the new ion `{ion}` needs a valence", hint=nearest(ion, known))
         given = {"internal": internal, "external": external, "reversal": reversal}
-        values = self._values(chosen, given, {"internal": "not negative", "external": "not negative"})
+        values = self._values(chosen, given, {"internal": "non-negative", "external": "non-negative"})
         parts.valences |= {} if valence is None else {ion: operator.index(valence)}
         parts.ions += [(f"{ion}.{key}", chosen, one) for key, one in values.items()]
 
@@ -245,7 +245,7 @@ class Neuron(Space):
         for name, middle, spread in (("size", size, size_spread), ("angle", angle, angle_spread)):
             centre, width = (
                 anatomy.values(middle, sites, name),
-                anatomy.values(spread, sites, f"{name}_spread", "not negative"),
+                anatomy.values(spread, sites, f"{name}_spread", "non-negative"),
             )
             if name == "size" and (centre <= width / 2).any():
                 raise ModelError("a spine's `size` must be positive, and more than half of `size_spread`")

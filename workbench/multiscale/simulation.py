@@ -13,12 +13,14 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.cable.global_properties import neuron_cable_properties
+from ranvier.runtime.engine.block import is_sum
 from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.group import NO_SPIKES, Group
 from ranvier.runtime.engine.model import Floats, Indices, Places
 from ranvier.runtime.engine.signals import Sampler
 from ranvier.runtime.network import checkpoint_file, group_state
 from ranvier.runtime.network.columns import Columns
+from ranvier.runtime.network.workers import DeferredInterrupt
 from ranvier.runtime.space.formulas import evaluate
 from ranvier.workbench.multiscale.couplings import SUMMED, check_settable
 from ranvier.workbench.multiscale.expressions import Given, Time, milliseconds, outside
@@ -83,6 +85,8 @@ class Simulation:
         self._sources = {
             f"{label}/{names[sources.locations[k][0]]}": k for label, numbers in sources.labels.items() for k in numbers
         }
+        self._group.initialise(self._dt)
+        self._start = self._group.snapshot()
         self.reset()
 
     def _steps(self, duration: float, what: str) -> int:
@@ -103,11 +107,17 @@ class Simulation:
 
     def reset(self) -> None:
         """Go back to time 0 and to the first values."""
-        self._position, self._fault = 0, ""
-        for indices, values in reversed(getattr(self, "_overwritten", ())):
-            self._group.values[indices] = values
-        self._overwritten: list[tuple[Indices, Floats]] = []
-        self._group.initialise(self._dt)
+        self._group.restore(self._start)
+        self._arrive(0)
+
+    def _arrive(self, position: int) -> None:
+        """After the state has been written, bring all that follows from it up to date."""
+        self._position, self._fault = position, ""
+        self._group.contents.extensions[0].prepare(self._dt)
+
+    def _check_sound(self) -> None:
+        if self._fault:
+            raise ModelError(f"this simulation has stopped: {self._fault}", hint="`reset` or `restore` it")
 
     def _piece(self, stop: int, keep: Callable[[Recording], None]) -> None:
         """What was sampled before a fault is kept too."""
@@ -144,15 +154,15 @@ class Simulation:
         with a `SimulationError`, what came before is in the file, or is the error's `recording`.
         """
         stop = self._position + self._steps(milliseconds(duration, "duration"), "a run")
-        if self._fault:
-            raise ModelError(f"this simulation has stopped: {self._fault}", hint="`reset` or `restore` it")
+        self._check_sound()
         per_step = sum(
             len(trace.locations) / stride for trace, stride in zip(self._empty.values(), self._strides, strict=True)
         )
         pieces: list[Recording] = []
         with self._keeper(file, pieces) as keep:
             for end in stretches(self._position, stop, int(_VALUES_AT_ONCE / (per_step + 1e-2)) + 1):
-                self._piece(end, keep)
+                with DeferredInterrupt():
+                    self._piece(end, keep)
         return self._joined(pieces)
 
     @contextmanager
@@ -170,9 +180,10 @@ class Simulation:
     def _locate(self, field: Field, places: Places) -> Indices:
         if field.kind == "electrical" and not self._electrical:
             raise ModelError(f"`{field.name}` is not simulated, as nothing electrical is in use", hint="`record` it")
-        places = self._lowered.program.translate(places)
-        unsummed = places.variable.name.endswith(".current") and not places.variable.owner
-        if unsummed and places.variable not in self._lowered.cell.observed:
+        places, cell = self._lowered.program.translate(places), self._lowered.cell
+        part = self._lowered.part(places.variable.owner)
+        fleeting = places.variable.name in part.entry.description.assigned if part else is_sum(places.variable.name)
+        if fleeting and places.variable not in cell.observed:
             raise ModelError(f"`{field.name}` is not kept between steps", hint="`record` it")
         return self._group.contents.locate(0, places)
 
@@ -189,10 +200,14 @@ class Simulation:
 
     def set(self, field: str, value: Given | Floats, region: str = "*", *, where: str | None = None) -> None:
         """Change a field now, to a number, a formula of place, or a value for each location. `reset` undoes it."""
+        self._check_sound()
         found, anatomy = self._parts.field(field, region, where), self._parts.anatomy
         check_settable(found)
         count, targets = len(found.sites.hosts), [found.places(key) for key in found.writes]
         fixed = found.kind == "spine" and not np.isin(targets[0].indices, resized_spines(self._parts)).all()
+        claimed = self._parts.couplings.claimed.get(targets[0].variable, ())
+        if found.kind == "electrical" and np.isin(targets[0].indices, claimed).any():
+            raise ModelError(f"`{field}` follows a stimulus or an adaptor there, which would undo this")
         if fixed or targets[0].variable in SUMMED:
             raise ModelError(f"`{field}` cannot be set between runs", hint="give it a stimulus or an adaptor")
         new = (
@@ -204,31 +219,29 @@ class Simulation:
             raise ModelError(f"`{field}` takes {count} values here, each of which is {found.bound}")
         inputs = self._inputs(found) | {NEW.value.name: new}
         for places, formula in zip(targets, found.writes.values(), strict=True):
-            indices = self._locate(found, places)
-            if found.kind == "electrical":
-                self._overwritten.append((indices, self._group.values[indices]))
-            self._group.write(indices, evaluate(formula, inputs, count), lasting=False)
+            self._group.write(self._locate(found, places), evaluate(formula, inputs, count), lasting=False)
+        self._arrive(self._position)
 
     def snapshot(self) -> Snapshot:
-        if self._fault:
-            raise ModelError(f"this simulation has stopped: {self._fault}", hint="`reset` or `restore` it")
+        self._check_sound()
         return Snapshot(self.time, group_state.capture(self._group))
 
-    def save(self, path: PathLike) -> None:
-        """Write a checkpoint."""
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go to a snapshot of a simulation of the same description. With the same seed, the same noise follows."""
+        position = self._steps(snapshot.time, "the saved time")
+        group_state.restore(self._group, snapshot.columns)
+        self._arrive(position)
+
+    def save_checkpoint(self, path: PathLike) -> None:
+        """Write a snapshot to a file."""
         time, columns = self.snapshot()
         with replacing(path) as stream:
             checkpoint_file.write(stream, {"multiscale": {"time": time}}, [columns])
 
-    def restore(self, saved: Snapshot | PathLike) -> None:
-        """Go to a snapshot, or to a checkpoint, of a simulation of the same description."""
-        if not isinstance(saved, Snapshot):
-            with open(saved, "rb") as stream:
-                manifest, columns = checkpoint_file.read(stream, str(saved))
-            time = manifest["multiscale"].get("time") if isinstance(manifest.get("multiscale"), dict) else None
-            if not isinstance(time, float) or not 0 <= time < math.inf:
-                raise ModelError(f"{saved} is not the checkpoint of a multiscale simulation")
-            saved = Snapshot(time, columns)
-        position = self._steps(saved.time, "the saved time")
-        group_state.restore(self._group, saved.columns)
-        self._position, self._fault = position, ""
+    def load_checkpoint(self, path: PathLike) -> None:
+        with open(path, "rb") as stream:
+            manifest, columns = checkpoint_file.read(stream, str(path))
+        time = manifest["multiscale"].get("time") if isinstance(manifest.get("multiscale"), dict) else None
+        if not isinstance(time, float) or not 0 <= time < math.inf:
+            raise ModelError(f"{path} is not the checkpoint of a multiscale simulation")
+        self.restore(Snapshot(time, columns))

@@ -47,7 +47,7 @@ def _assign(code: Code, form: Form) -> None:
         evaluator.known.update(literals)
         if form.checked is not None:
             value = evaluator.values([form.checked])[0]
-            within = {"finite": value.equals(value), "not negative": value >= 0, "positive": value > 0}[form.bound]
+            within = {"finite": value.equals(value), "non-negative": value >= 0, "positive": value > 0}[form.bound]
             with code.when(~(within & (value - value).equals(0)), likely=False):
                 report(code, engine, FAULTS["extension"], record.block, record.site, number)
                 code.leave()

@@ -117,6 +117,28 @@ def test_the_calcium_pool_holds_the_charge_that_came_in():
     assert simulation.get("cai") == pytest.approx(coulombs / (2 * 96485.332) / (np.pi * 250e-18), rel=1e-6)
 
 
+def test_the_concentration_of_a_pool_can_be_set_and_then_decays():
+    cell = multiscale.Neuron(multiscale.soma(10))
+    cell.channel("CaPool", tau=10)
+    simulation = cell.simulation()
+    simulation.set("cai", 2)
+    simulation.run(10)
+    assert simulation.get("cai") == pytest.approx(2 / np.e)
+
+
+def test_the_calcium_activated_channels_open_as_their_rates_say():
+    cell = multiscale.Neuron(multiscale.soma(10))
+    cell.passive(v=-20)
+    cell.ion("ca", internal=0.008)
+    cell.stimulate("clamp", -20)
+    for name in ("KAHP", "KC"):
+        cell.channel(name, gbar=1)
+        cell.record(f"{name}.g")
+    result = cell.run(1)
+    assert result["KAHP.g"].values[-1] == pytest.approx(2 / 3)
+    assert result["KC.g"].values[-1] == pytest.approx(0.4 * np.exp(30 / 11) / 18.975 / 2)
+
+
 def test_regular_spines_wind_around_the_dendrite_and_grow():
     cell = multiscale.Neuron(multiscale.ball_and_stick(dend=(2, 100)))
     cell.spines("dend", 4, regular=True, size="1 + p/100", angle="p/10", angle_spread=0)

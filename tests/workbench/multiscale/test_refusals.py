@@ -35,7 +35,9 @@ REFUSALS = {
         "`chan` is in `head0` to `head3`; `Na.gbar` is in `soma`",
     ),
     "a result": (lambda c: c.stimulate("Na.g", 1), "can be recorded, but not set"),
-    "a pool's own ion": (lambda c: c.stimulate("cai", 1), "can be recorded, but not set"),
+    "an ion's current": (lambda c: c.stimulate("ica", 1), "can be recorded, but not set"),
+    "what is not kept": (lambda c: c.simulation().get("Na.m_alpha"), "is not kept between steps"),
+    "an endless rate": (lambda c: [c.synaptic_input("Glu", 1e300), c.run(2)], "is not between 0 and 1e9 Hz"),
     "two setters": (lambda c: [c.stimulate("Ca", 0, "head1"), c.adapt("cai", "Ca")], "`Ca` is already set at `head1`"),
     "a parameter": (lambda c: c.channel("Na", gbr=1), "did you mean `gbar`"),
     "a kind": (lambda c: c.channel("Glu"), "use `synapse`"),
@@ -48,7 +50,10 @@ REFUSALS = {
     ),
     "part of a step": (lambda c: c.run(1.01), "not a whole number of steps of 0.025 ms"),
     "a format": (lambda c: c.run(1, file="out.txt"), "end its name with .csv"),
-    "a negative rate": (lambda c: [c.synaptic_input("Glu", "1 - t"), c.run(2)], "`rate of Glu` must be not negative"),
+    "a negative rate": (
+        lambda c: [c.synaptic_input("Glu", "1 - t"), c.run(2)],
+        "the rate of `Glu` is not between 0 and 1e9 Hz at `head0`",
+    ),
     "a negative size": (lambda c: [c.adapt("v", "spine.size"), c.run(10)], "`spine.size` must be positive"),
     "a fixed spine": (lambda c: c.simulation().set("spine.size", 2), "cannot be set between runs"),
 }

@@ -31,12 +31,12 @@ def test_a_snapshot_and_a_checkpoint_hold_everything_between_ticks(spiny, tmp_pa
     assert np.ptp(whole["spine.psd_area"].values) > 0.05
     simulation.run(43)
     snapshot = simulation.snapshot()
-    simulation.save(tmp_path / "state")
+    simulation.save_checkpoint(tmp_path / "state")
     assert_same(whole, simulation.run(57), 43)
     simulation.restore(snapshot)
     assert_same(whole, simulation.run(57), 43)
     fresh = recorded(spiny(reaction_dt=5, diffusion_dt=2)).simulation(seed=4)
-    fresh.restore(tmp_path / "state")
+    fresh.load_checkpoint(tmp_path / "state")
     assert fresh.time == pytest.approx(43)
     assert_same(whole, fresh.run(57), 43)
     fresh.set("Na.gbar", 0)
@@ -44,7 +44,7 @@ def test_a_snapshot_and_a_checkpoint_hold_everything_between_ticks(spiny, tmp_pa
     fresh.reset()
     assert_same(whole, fresh.run(100))
     with pytest.raises(ranvier.ModelError, match="what was saved"):
-        spiny(spacing=5).simulation().restore(tmp_path / "state")
+        spiny(spacing=5).simulation().load_checkpoint(tmp_path / "state")
 
 
 def test_a_simulation_is_not_touched_by_later_changes_to_its_description(one_pool):
@@ -98,6 +98,21 @@ def test_in_a_recipe_the_results_are_the_same_for_any_grouping(spiny):
         assert np.array_equal(values, apart[tag]), tag
     assert not np.array_equal(together[0, "Ca_CaM.count"], together[2, "Ca_CaM.count"])
     assert together[1, "NMDA.g"][:, 0].max() > 0 == together[1, "NMDA.g"][:, 1:].max()
+
+
+def test_a_recipes_checkpoint_holds_the_chemistry(spiny, tmp_path):
+    recipe = Ring([spiny(), spiny(spacing=7, reaction_dt=3)])
+    first, second = (ranvier.simulation(recipe, ranvier.context(threads=k), seed=2) for k in (1, 2))
+    first.run(34 * U.ms)
+    first.save_checkpoint(tmp_path / "state")
+    second.load_checkpoint(tmp_path / "state")
+    found = []
+    for simulation in (first, second):
+        handles = [simulation.sample((1, field), ranvier.regular_schedule(1 * U.ms)) for field in FIELDS]
+        simulation.run(70 * U.ms)
+        found.append(np.hstack([simulation.samples(handle)[0][0] for handle in handles]))
+    assert len(found[0]) == 36
+    assert np.array_equal(*found)
 
 
 def test_csv_has_every_digit_and_names_that_stay_text(one_pool, tmp_path):
