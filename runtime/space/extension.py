@@ -46,6 +46,7 @@ class Space:
         # What tasks are given when they are run between steps.
         self._engine = ENGINE.new(self._keep, arena=self._contents.arena.base)
         for gid, cell in self._cells.items():
+            cell.fill()  # a group that is restored need never be initialised
             self._calls[gid] = calls = {
                 stage: [cell.call(task, block, self._faults) for task in tasks]
                 for stage, tasks in cell.program.stages.items()
@@ -80,8 +81,10 @@ class Space:
 
     def initialise(self) -> None:
         for gid, cell in self._cells.items():
-            for name, values in cell.first_values.items():
-                cell.array(name)[:] = values
+            for voxels in cell.voxels:
+                for name in voxels.system.position.keys() & cell.program.kept:
+                    voxels.given[voxels.row(name)] = voxels[name]
+            cell.fill()
             program, calls = cell.program, self._calls[gid]
             busy = calls["diffusion"], any(calls[stage] for stage in _STAGES["reactions"][:-1])
             periods = np.where(list(map(bool, busy)), [program.diffusion_dt, program.reaction_dt], math.inf)

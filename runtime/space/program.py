@@ -114,7 +114,8 @@ class Program:
     """`arrays` has the first values of the cell's own memory. A checkpoint holds those that are `saved`.
 
     `translate` turns places of the membrane and its mechanisms into the engine's numbering.
-    `reshaped` are the control volumes whose size changes.
+    `reshaped` are the control volumes whose size changes. `kept` are constants of the chemistry that, like the
+    parameters of mechanisms, stay as they have been written when the cell goes back to its start.
     """
 
     diffusion_dt: float
@@ -124,6 +125,7 @@ class Program:
     stages: dict[str, list[Task]] = field(default_factory=lambda: {name: [] for name in STAGES})
     translate: Callable[[Places], Places] = lambda places: places
     reshaped: Sequence[int] = ()
+    kept: Sequence[str] = ()
 
     def copy(self) -> "Program":
         stages = {name: list(tasks) for name, tasks in self.stages.items()}

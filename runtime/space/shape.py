@@ -47,9 +47,11 @@ class Shape:
                 raise ModelError(f"no segment is named `{name}`", hint=nearest(name, names))
             if count != int(count) or count < 1:
                 raise ModelError(f"`{name}` cannot be cut into {count} compartments")
+        listed = {group: np.unique(np.asarray(members, np.int64)) for group, members in (groups or {}).items()}
+        self._given = above, near, far, list(names), listed, self._pieces
         kinds: list[list[str]] = [[name] for name in names]
-        for group, members in (groups or {}).items():
-            for segment in np.unique(np.asarray(members, np.int64)).tolist():
+        for group, members in listed.items():
+            for segment in members.tolist():
                 if not 0 <= segment < len(above):
                     raise ModelError(f"the group `{group}` has the segment {segment}, and there are {len(above)}")
                 kinds[segment].append(group)

@@ -55,6 +55,10 @@ class Tasks:
     def array(self, name: str) -> Floats:
         return self._contents.arena.values[self._starts[name] :][: len(self.first_values[name])]
 
+    def fill(self) -> None:
+        for name, values in self.first_values.items():
+            self.array(name)[:] = values
+
     def locate(self, places: Places) -> Indices:
         if places.variable.owner == OWNER:
             return self._starts[places.variable.name] + places.indices

@@ -19,12 +19,28 @@ FAMILY = "multiscale"
 _METHODS = {"density": "channel", "point": "synapse"}
 
 
-def find(mechanism: Any, known: catalogue | None, kind: str) -> tuple[str, Entry]:
-    """The usual name and the entry. The prototypes need not be named with their family."""
+@dataclass(frozen=True)
+class Resolved:
+    label: str
+    entry: Entry
+
+
+def resolve(mechanism: Any, known: catalogue | None) -> Resolved:
+    """The prototypes need not be named with their family."""
+    if isinstance(mechanism, Resolved):
+        return mechanism
     known = library_catalogue() if known is None else known
     if isinstance(mechanism, str) and mechanism not in known and f"{FAMILY}.{mechanism}" in known:
         mechanism = f"{FAMILY}.{mechanism}"
-    label, entry = (mechanism.name, mechanism._entry) if hasattr(mechanism, "_entry") else look_up(mechanism, known)
+    if hasattr(mechanism, "_entry") and hasattr(mechanism, "name"):
+        return Resolved(mechanism.name, mechanism._entry)
+    return Resolved(*look_up(mechanism, known))
+
+
+def find(mechanism: Any, known: catalogue | None, kind: str) -> tuple[str, Entry]:
+    """The usual name and the entry of a mechanism that a neuron can have."""
+    found = resolve(mechanism, known)
+    label, entry = found.label, found.entry
     described = entry.description
     if described.kind != kind:
         hint = f"use `{_METHODS[described.kind]}`" if described.kind in _METHODS else None

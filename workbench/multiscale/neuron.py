@@ -16,6 +16,7 @@ from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.network.addresses import cell_kind
 from ranvier.runtime.space.program import Bound
 from ranvier.workbench.multiscale.anatomy import Anatomy
+from ranvier.workbench.multiscale.calls import Call, logged
 from ranvier.workbench.multiscale.expressions import Given, Time, milliseconds, parse, positive
 from ranvier.workbench.multiscale.lowering import LoweredSpace, lower
 from ranvier.workbench.multiscale.mechanisms import Inserted, find
@@ -64,6 +65,8 @@ class Neuron(Space):
         self._dt = milliseconds(dt, "dt")
         self._integrator = one_of("implicit_euler", "crank_nicolson")(integrator, "the integrator")
         self._parts.celsius = None if celsius is None else finite(celsius, "`celsius`")
+        given = {"shape": anatomy.shape, "max_length": max_length, "celsius": celsius}
+        self._calls.append(Call("Neuron", given | {"reaction_dt": reaction_dt, "diffusion_dt": diffusion_dt}))
 
     def __repr__(self) -> str:
         parts = self._parts
@@ -89,6 +92,7 @@ class Neuron(Space):
             if one is not None
         }
 
+    @logged
     def passive(
         self,
         region: str = "*",
@@ -108,6 +112,7 @@ class Neuron(Space):
         for key, one in (values | ({"rm": rm} if sealed else {})).items():
             self._parts.anatomy.passive[key][chosen] = one
 
+    @logged
     def ion(
         self,
         ion: str,
@@ -150,6 +155,7 @@ class Neuron(Space):
         inserted.set(self._parts.anatomy, chosen, parameters)
         mechanisms[name] = inserted
 
+    @logged
     def channel(
         self,
         mechanism: Any,
@@ -163,6 +169,7 @@ class Neuron(Space):
         """Put a density mechanism in a region: a name in the library or in `catalogue`, a .mod file, or a `Channel`."""
         self._insert(mechanism, "density", self._compartments(region, where), name, catalogue, parameters)
 
+    @logged
     def synapse(
         self,
         mechanism: Any,
@@ -176,6 +183,7 @@ class Neuron(Space):
         """Put a point mechanism in each compartment of a region. In a recipe, its name labels those targets."""
         self._insert(mechanism, "point", self._compartments(region, where), name, catalogue, parameters)
 
+    @logged
     def synaptic_input(
         self,
         synapse: str,
@@ -197,6 +205,7 @@ class Neuron(Space):
         arguments[:, 0] = anatomy.values(weight, sites, "weight")
         parts.couplings.add_train(synapse, sites, parse(rate, "rate", timed=True), arguments, periodic)
 
+    @logged
     def detect(
         self, region: str = "soma", threshold: Given = 0.0, *, where: str | None = None, name: str = "spike"
     ) -> None:
@@ -208,6 +217,7 @@ class Neuron(Space):
             Detector(name, chosen, self._values(chosen, {"threshold": threshold}, {})["threshold"])
         )
 
+    @logged
     def spines(
         self,
         region: str,
@@ -258,6 +268,7 @@ class Neuron(Space):
         for mechanism, its_kind, name, parameters in contents:
             self._insert(mechanism, its_kind, heads, name, None, parameters)
 
+    @logged
     def chemistry(
         self,
         model: Model,

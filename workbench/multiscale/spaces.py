@@ -15,6 +15,7 @@ from ranvier.runtime.space.mesh import MAX_PIECES, counts_for, cut
 from ranvier.runtime.space.program import Program
 from ranvier.runtime.space.shape import Shape
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
+from ranvier.workbench.multiscale.calls import Call, logged
 from ranvier.workbench.multiscale.chemistry import Chemistry
 from ranvier.workbench.multiscale.couplings import check_settable
 from ranvier.workbench.multiscale.expressions import Given, Time, milliseconds, parse, positive
@@ -40,6 +41,7 @@ class Space:
         reactions = milliseconds(reaction_dt, "reaction_dt")
         diffusion = reactions if diffusion_dt is None else milliseconds(diffusion_dt, "diffusion_dt")
         self._parts = Parts(anatomy, Program(diffusion, reactions), has_membrane)
+        self._calls: list[Call] = []
 
     @property
     def fields(self) -> list[str]:
@@ -78,6 +80,7 @@ class Space:
         parts.chemistries.append((chemistry, add_movement(chemistry, trial)))
         vars(parts.program).update(vars(trial))
 
+    @logged
     def set(self, field: str, value: Given, region: str = "*", *, where: str | None = None) -> None:
         """Give a pool its first value, or a parameter its value, as a number or a formula of place."""
         parts, found = self._parts, self._parts.field(field, region, where)
@@ -92,10 +95,12 @@ class Space:
         else:
             raise ModelError(f"`{field}` is not given with `set`", hint="use `passive`, `ion`, `spines` or `stimulate`")
 
+    @logged
     def stimulate(self, field: str, value: Given, region: str = "*", *, where: str | None = None) -> None:
         """Make a field follow a formula of place and of the time `t`, in ms. In it, `s` stands for 1000."""
         self._parts.couplings.stimulate(self._parts.field(field, region, where), parse(value, field, timed=True))
 
+    @logged
     def adapt(
         self,
         source: str,
@@ -110,6 +115,7 @@ class Space:
         parts = self._parts
         parts.couplings.adapt(parts.field(source), parts.field(target, region, where), offset, scale)
 
+    @logged
     def record(
         self,
         field: str,
