@@ -6,7 +6,7 @@ from typing import Any
 
 from ranvier.dslc.ir.graph import rewrite
 from ranvier.runtime.chemistry.formula import Formula
-from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, genesis_metadata
+from ranvier.runtime.morphology.readers.loaded import SOMA, TAG_NAMES, genesis_metadata
 from ranvier.runtime.morphology.readers.reports import warn
 from ranvier.runtime.space.shape import Shape
 from ranvier.workbench.formats.anatomy import Anatomy, Places
@@ -21,11 +21,12 @@ _Values = Mapping[str, Any]
 
 
 def _names(anatomy: Anatomy) -> tuple[list[str], dict[str, int]]:
-    """A name for each piece, which is that of its section, and the divisions of each."""
+    """A name for each piece, which is that of its section, and the divisions of each. An untagged root is the soma."""
     tags, metadata = anatomy.loaded._segments.tags.tolist(), anatomy.loaded.metadata
     names, divisions = [""] * len(tags), {}
     for number, (pieces, count) in enumerate(anatomy.sections):
-        name = f"{TAG_NAMES.get(tags[pieces[0]], 'section')}_{number}"
+        tag = tags[pieces[0]] or SOMA * (anatomy.owners[pieces[0]] == anatomy.soma)
+        name = f"{TAG_NAMES.get(tag, 'section')}_{number}"
         name = metadata.names[pieces[0]] if isinstance(metadata, genesis_metadata) else name
         divisions[name] = count
         for piece in pieces:
@@ -72,7 +73,9 @@ class _Regions:
         groups = {name: self.anatomy.pieces_of(places) for name, places in self.anatomy.groups.items()}
         for tag, name in TAG_NAMES.items():
             if name not in self.divisions:
-                groups.setdefault(name, (tags == tag).nonzero()[0].tolist())
+                groups.setdefault(
+                    name, [k for k, own in enumerate(self.names) if tags[k] == tag or own.startswith(name)]
+                )
         groups |= {name: sorted(pieces) for pieces, name in self.known.items()}
         return Shape(parents, prox, dist, self.names, groups, self.divisions)
 

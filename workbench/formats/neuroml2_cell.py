@@ -215,9 +215,12 @@ def _temperature(document: Document) -> float | None:
 def read_cell(document: Document, element: Element) -> Plan:
     reader = _Reader(document, element)
     for each in reader.entries:
-        (reader.density if each.name in _DENSITIES else reader.species if each.name == "species" else reader.passive)(
-            each
-        )
+        if each.name in _DENSITIES:
+            reader.density(each)
+        elif each.name == "species":
+            reader.species(each)
+        else:
+            reader.passive(each)
     reader.synapses()
     reader.plan.kelvin = _temperature(document)
     return reader.plan

@@ -1,7 +1,7 @@
 """The channels, concentration models and synapses of NeuroML 2."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.currents import Law, channel
@@ -147,4 +147,8 @@ def read_synapse(document: Document, element: Element, name: str) -> Mechanism:
         return Mechanism(name, "junction" if joined else "synapse", _title(element, root), dynamics)
 
 
-READERS = {"channel": read_channel, "concentration model": read_pool, "synapse": read_synapse}
+READERS: dict[str, Callable[[Document, Element, str], Channel | Mechanism]] = {
+    "channel": read_channel,
+    "concentration model": read_pool,
+    "synapse": read_synapse,
+}

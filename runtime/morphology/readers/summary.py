@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
+from ranvier.runtime.morphology.morphology import morphology
 from ranvier.runtime.morphology.primitives import Ints
 from ranvier.runtime.morphology.readers.forest import nearest_marked
 from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, loaded_morphology
 
 
-def summary(loaded: loaded_morphology) -> str:
+def summary(shape: loaded_morphology | morphology) -> str:
     """Segments, branches, length and membrane area, by tag. A branch counts under each tag that it has."""
-    parents, prox, dist, tags = loaded._segments
+    parents, prox, dist, tags = shape._arrays() if isinstance(shape, morphology) else shape._segments
     lengths = np.linalg.norm(dist[:, :3] - prox[:, :3], axis=1)
     areas = math.pi * (prox[:, 3] + dist[:, 3]) * np.hypot(lengths, dist[:, 3] - prox[:, 3])
     starts = (parents < 0) | (np.bincount(parents + 1)[parents + 1] > 1)

@@ -73,6 +73,14 @@ def test_a_multiscale_neuron_follows_neuron(files, in_neuron, version):
     np.testing.assert_allclose(found.values[kept, 0], in_neuron[0, steps[kept]], atol=1e-4)
 
 
+def test_the_root_of_a_cell_with_no_groups_is_the_soma_of_its_neuron(ball):
+    cell = formats.load_cell(ball("", "")).neuron()
+    cell.stimulate("inject", 0.01, "soma")
+    cell.record("v", "soma")
+    found = cell.run(1)["v"]
+    np.testing.assert_allclose(found.values[:, 0], -60 + found.time * 0.01 / (np.pi * 100 * 1e-5))
+
+
 def test_a_file_that_a_cell_does_not_include_can_be_added(files, write):
     path = write(
         "alone.nml", (files / "branched.cell.nml").read_text().replace('<include href="squid.channels.nml"/>', "")
