@@ -9,7 +9,7 @@ from typing import IO, Any
 from ranvier.dslc.diagnostics import ModelError, Source
 from ranvier.dslc.text import PathLike, read_source
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import one_of
+from ranvier.runtime.chemistry.parts import Rule, Table, one_of
 
 MAX_MODEL_BYTES = 64 << 20
 
@@ -66,6 +66,10 @@ def load(
 
         include = read_definition(Path(file))._include if isinstance(file, str | os.PathLike) else None
         model = read_kinetic(source, include, block, values or {})
+    rules = (part for part in model if isinstance(part, Rule | Table))
+    setters = {rule.target: rule for rule in rules if isinstance(rule, Table) or rule.kind != "derivative"}
     for name, value in (values or {}).items():
+        if name in setters:
+            raise ModelError(f"`{name}` is set by `{setters[name].name}`, so a value for it would have no effect")
         model.set(name, value)
     return model

@@ -109,7 +109,7 @@ def _bottom_up(root: Any) -> Iterator[tuple[Any, int]]:
         current = pending.pop()
         order.append((current, current.getNumChildren()))
         pending += map(current.getChild, range(order[-1][1]))
-    return reversed(order)
+    return iter(order[::-1])
 
 
 def _with_rates(old: Expr, args: list[Expr]) -> Expr:

@@ -79,3 +79,8 @@ def test_react_loses_no_file(files, tmp_path):
     with pytest.raises(ModelError, match="must be positive"):
         react(files / "pump.xml", "--duration", -1, "--output", kept)
     assert kept.read_text() == "|AabX| 1 2 3"
+
+
+def test_a_value_that_a_rule_would_replace_is_refused(files):
+    with pytest.raises(ModelError, match=r"`A` is set by `A\.initial`"):
+        chemistry.load(files / "pump.xml", values={"A": 5})
