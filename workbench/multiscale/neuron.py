@@ -181,7 +181,8 @@ class Neuron(Space):
         **parameters: Given,
     ) -> None:
         """Put a point mechanism in each compartment of a region. In a recipe, its name labels those targets."""
-        self._insert(mechanism, "point", self._compartments(region, where), name, catalogue, parameters)
+        self._mind_the_soma(region, chosen := self._compartments(region, where), "a synapse")
+        self._insert(mechanism, "point", chosen, name, catalogue, parameters)
 
     @logged
     def synaptic_input(
@@ -243,6 +244,8 @@ class Neuron(Space):
         """
         parts, anatomy = self._parts, self._parts.anatomy
         contents = _HEADS[one_of(*_HEADS)(kind, "the kind of spine")]
+        if operator.index(seed) < 0:
+            raise ModelError(f"a seed cannot be negative, and is {seed}")
         if parts.chemistries:
             raise ModelError("these spines would have no chemistry", hint="call `spines` before `chemistry`")
         shaft, random = (

@@ -98,7 +98,7 @@ def draw_cell(whole: Locations, trace: Trace | None, time: Time | None, ax: Any)
         values, label = _scaled(trace.field, trace)
         made.set(color=None, array=values[row])
         ax.computed_zorder = False
-        ax.figure.colorbar(made, ax=ax, label=f"{label} at {trace.time[row]:.6g} ms", shrink=0.6)
+        ax.figure.colorbar(made, ax=ax, label=f"{label} at {trace.time[row]:.6g} ms", shrink=0.6, pad=0.1)
     for name, centre, span in zip("xyz", middle, spans, strict=True):
         ax.set(**{f"{name}lim": (centre - span / 2, centre + span / 2)})
         getattr(ax, f"set_{name}label")(f"{name} (µm)", labelpad=4 + 16 * span / spans.max())

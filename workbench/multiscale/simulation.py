@@ -90,13 +90,16 @@ class Simulation:
         self.reset()
 
     def _steps(self, duration: float, what: str) -> int:
-        if not math.isclose(steps := round(duration / self._dt), duration / self._dt, rel_tol=1e-12, abs_tol=1e-6):
-            raise ModelError(f"{what} of {duration:g} ms is not a whole number of steps of {self._dt:g} ms")
+        if not math.isclose(
+            steps := round(duration / self._dt), duration / self._dt, rel_tol=1e-12, abs_tol=1e-6 * bool(steps)
+        ):
+            hint = None if self._electrical else "with nothing electrical in use, the step is that of the chemistry"
+            raise ModelError(f"{what} of {duration:g} ms is not a whole number of steps of {self._dt:g} ms", hint=hint)
         return steps
 
     def _stride(self, name: str, record: Record) -> int:
         if record.every is not None:
-            return max(1, self._steps(record.every, f"for `{name}`, the interval"))
+            return self._steps(record.every, f"for `{name}`, the interval")
         usual = _ELECTRICAL_EVERY if record.field.kind == "electrical" else self._parts.program.reaction_dt
         return max(1, round(usual / self._dt))
 

@@ -1,16 +1,19 @@
 """What a neuron and a plain shape have in common, and the plain shapes."""
 
+import importlib
 import math
 import operator
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.parts import one_of
+from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.space.mesh import MAX_PIECES, counts_for, cut
 from ranvier.runtime.space.program import Program
 from ranvier.runtime.space.shape import Shape
@@ -42,6 +45,10 @@ class Space:
         diffusion = reactions if diffusion_dt is None else milliseconds(diffusion_dt, "diffusion_dt")
         self._parts = Parts(anatomy, Program(diffusion, reactions), has_membrane)
         self._calls: list[Call] = []
+
+    def __repr__(self) -> str:
+        chemistry = self._parts.chemistries[0][0]
+        return f"<{type(self).__name__} of {len(chemistry.domain.sites.hosts)} voxels with `{chemistry.model.name}`>"
 
     @property
     def fields(self) -> list[str]:
@@ -98,7 +105,17 @@ class Space:
     @logged
     def stimulate(self, field: str, value: Given, region: str = "*", *, where: str | None = None) -> None:
         """Make a field follow a formula of place and of the time `t`, in ms. In it, `s` stands for 1000."""
-        self._parts.couplings.stimulate(self._parts.field(field, region, where), parse(value, field, timed=True))
+        found = self._parts.field(field, region, where)
+        if field == "inject":
+            self._mind_the_soma(region, found.sites.hosts, "this current")
+        self._parts.couplings.stimulate(found, parse(value, field, timed=True))
+
+    def _mind_the_soma(self, region: str, compartments: Indices, what: str) -> None:
+        """A file's soma is usually in two halves, which nobody would guess."""
+        if region == "soma" and len(compartments) > 1:
+            first = self._parts.anatomy.names[compartments[0]]
+            message = f"`soma` has {len(compartments)} compartments, and each gets {what}"
+            warnings.warn(f"{message}\n  help: write `{first}` for one, or `soma*` for all", ModelWarning, stacklevel=4)
 
     @logged
     def adapt(
@@ -146,12 +163,17 @@ class Space:
         """Run from time 0. With a `file`, the samples go there as they are made."""
         return self.simulation(seed).run(duration, file=file)
 
+    def explore(self, parameters: str | Iterable[str] | None = None, **options: Any) -> Any:
+        """Open a copy of it in a browser, with sliders. The options are those of `ranvier.explore`."""
+        return importlib.import_module("ranvier.workbench.explorer.launch").explore(self, parameters, **options)
+
     def draw(self, trace: Any = None, time: Time | None = None, *, ax: Any = None) -> Any:
         """Draw it in three dimensions, coloured by a `Trace` at a time or else at its last. Gives the axes."""
         from ranvier.workbench.multiscale.plots import draw_cell
 
-        anatomy = self._parts.anatomy
-        return draw_cell(places_of(anatomy, anatomy.compartments), trace, time, ax)
+        parts = self._parts
+        outline = parts.anatomy.compartments if parts.has_membrane else parts.chemistries[0][0].domain.sites
+        return draw_cell(places_of(parts.anatomy, outline), trace, time, ax)
 
 
 def _rod(name: str, length: float, first: float, last: float) -> Anatomy:

@@ -52,7 +52,8 @@ def test_a_clamped_tree_of_ralls_proportions_follows_the_cosine_of_its_electroto
 def test_a_file_gives_the_area_and_the_voltage_of_a_cable_cell(request):
     path = request.config.rootpath / "examples" / "multiscale" / "pyramid.swc"
     cell = multiscale.Neuron(path, max_length=5)
-    cell.stimulate("inject", 0.05, "soma")
+    with pytest.warns(ranvier.ModelWarning, match="`soma` has 4 compartments, and each gets this current"):
+        cell.stimulate("inject", 0.05, "soma")
     model = ranvier.Model()
     twin = model.add_cell("cell", path, policy=ranvier.cv_policy_max_extent(5 * ranvier.units.um))
     twin.add("multiscale.Leak")

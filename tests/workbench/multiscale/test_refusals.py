@@ -49,6 +49,7 @@ REFUSALS = {
         "both write a concentration of `ca` in `head0`",
     ),
     "part of a step": (lambda c: c.run(1.01), "not a whole number of steps of 0.025 ms"),
+    "less than a step": (lambda c: [c.record("v", every=1e-9), c.run(1)], "for `v`, the interval of 1e-09 ms"),
     "a format": (lambda c: c.run(1, file="out.txt"), "end its name with .csv"),
     "a negative rate": (
         lambda c: [c.synaptic_input("Glu", "1 - t"), c.run(2)],
