@@ -15,14 +15,13 @@ from ranvier.runtime.morphology.geometry import Geometry, geometry
 from ranvier.runtime.morphology.labels import label_dict
 from ranvier.runtime.morphology.morphology import morphology as Morphology
 from ranvier.runtime.morphology.policies import cv_policy
-from ranvier.runtime.morphology.primitives import Cables
 from ranvier.runtime.morphology.readers.load import load_morphology
 from ranvier.runtime.morphology.readers.loaded import loaded_morphology
 from ranvier.runtime.morphology.tree import segment_tree
 from ranvier.workbench.fields import Field, Value
 from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.membrane import CAPACITANCE, RESISTIVITY, TO_NANOFARADS, Membrane, add_mechanism
-from ranvier.workbench.node import UnknownName
+from ranvier.workbench.node import Node, UnknownName
 from ranvier.workbench.plan import Plan, Run
 from ranvier.workbench.point import POINT_FIELDS, Point
 
@@ -76,7 +75,11 @@ class Cell(Membrane, kind="cell"):
     def add_site(self, name: str, location: str, **parameters: Any) -> "Site":
         """Name the one location of a locset, which is a label or an expression such as `(location 3 0.5)`."""
         self._volume_at(location)
-        return self._attach(name, Site(location), parameters)
+        made = self._attach(name, Site(location), parameters)
+        if (voltage := made._values.get("v")) is not None:
+            made._values = {key: value for key, value in made._values.items() if key != "v"}
+            made["v"] = voltage
+        return made
 
     def evaluate(self, iexpr: str, region: str | None = None) -> Floats:
         """An inhomogeneous expression, such as `(distance (root))`, in each control volume that a region covers."""
@@ -132,9 +135,7 @@ class Cell(Membrane, kind="cell"):
         return len(self._geometry.parents)
 
     def _place_of(self, volume: int) -> str:
-        cables: Cables = self._geometry.cables
-        k = self._geometry.first_cable[volume]
-        return f"`{self.path}` at (location {cables.branch[k]} {0.5 * (cables.prox[k] + cables.dist[k]):.6g})"
+        return f"`{self.path}` at {self._geometry.place_of(volume)}"
 
     def _shape(self, plan: Plan) -> None:
         shape = self._geometry
@@ -145,12 +146,8 @@ class Cell(Membrane, kind="cell"):
         if (shorted := joined & ~(resistances > 0)).any():
             hint = "remove the branches and segments that have no length, or choose another policy"
             raise ModelError(f"{self._place_of(int(shorted.argmax()))} has two control volumes at one place", hint=hint)
-        diameter = np.divide(shape.area, np.pi * shape.length, out=np.zeros(len(joined)), where=shape.length > 0)
         membrane: dict[str, Any] = {
-            "area": shape.area,
-            "length": shape.length,
-            "diam": diameter,
-            "volume": 0.25 * diameter * shape.area,
+            **shape.sizes(),
             "capacitance": TO_NANOFARADS * shape.area * self._given("cm"),
             "face": np.divide(1, resistances, out=np.zeros(len(joined)), where=joined),
         }
@@ -204,6 +201,16 @@ class Site(Point, kind="site"):
 
     def _declare(self) -> Mapping[str, Field]:
         return {**POINT_FIELDS, "v": Field("state", "mV")}
+
+    def _keeper(self, name: str) -> Node:
+        return self._parent if name == "v" else self
+
+    def _as_kept(self, name: str, value: Value) -> Value:
+        if name != "v":
+            return value
+        voltages = np.full(self._parent._size(name), self._parent._given(name))
+        voltages[self._volume] = value
+        return tuple(voltages.tolist()) if len(voltages) > 1 else value
 
     def _shares_its_volume(self) -> bool:
         return sum(isinstance(one, Site) and one._volume == self._volume for one in self._parent) > 1

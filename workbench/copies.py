@@ -13,6 +13,7 @@ from ranvier.workbench.compartment import Axial, Compartment
 from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.node import Node
 from ranvier.workbench.specs import Sources, grow, spec_of
+from ranvier.workbench.state import State
 
 if TYPE_CHECKING:
     from ranvier.workbench.model import Model
@@ -49,14 +50,21 @@ def _copy_state(model: "Model", original: "Model", path: str, copies: Sequence[N
             if field.kind != "computed" and (key := path + node._key(name)[len(copy.path) :]) in source.keys
         )
         return
-    keys, pieces, used = dict(state.keys), [state.values], len(state.values)
+    keys, pieces, used, events = dict(state.keys), [state.values], len(state.values), list(state.events)
+    later = state.moment.time - source.moment.time
     for copy in copies:
         present = {node.path for node in copy._walk()}
         for rest, where in own.items():
             if (key := copy.path + rest).rpartition(".")[0] in present or key.partition(".%")[0] in present:
                 pieces.append(source.values[where])
                 keys[key], used = slice(used, used + len(pieces[-1])), used + len(pieces[-1])
-    model._session.state = state._replace(keys=keys, values=np.concatenate(pieces))
+        for event in (event for event in source.events if event.target.startswith(f"{path}.")):
+            if (target := copy.path + event.target[len(path) :]).partition(".%")[0] in present:
+                events.append(event._replace(target=target, time=event.time + later))
+    moment = state.moment._replace(sent=max(state.moment.sent, source.moment.sent))
+    model._session.state = State(keys, np.concatenate(pieces), moment, tuple(sorted(events)))
+    if model._given("temperature") != original._given("temperature"):
+        model._session.outdate(one for one in model._outdated_by("temperature") if one[0]._membrane in copies)
 
 
 @without_collections()
@@ -106,8 +114,6 @@ def slice_cylinder(model: "Model", cylinder: Node, count: int) -> list[Node]:
     for before, after in itertools.pairwise(slices):
         model.connect(before, after, "axial")
         model._session.forget(after._key("current").__eq__)
-    if (state := model._session.state) is not None:
-        events = tuple(event._replace(target=_mover(path, names[0])(event.target)) for event in state.events)
-        model._session.state = state._replace(events=events)
+    model._session.outdate(one for piece in slices for one in piece._outdated_by("length"))
     cylinder.remove()
     return slices

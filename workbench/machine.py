@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ranvier.runtime.engine.group import Group
+from ranvier.runtime.engine.layout import ranks
 from ranvier.runtime.engine.model import Binding, Cell, Floats, Indices
 from ranvier.runtime.network.clock import Clock
 from ranvier.workbench.fields import Value
@@ -57,12 +58,15 @@ class Machine:
 
     def _key_noise(self) -> None:
         """A copy draws the numbers that its model would draw alone."""
-        stride = len(self.plans[0].cells)
+        cells = self.plans[0].cells
         for block in self.group.contents.blocks:
             if block.has("%stream"):
-                copies = block.gids // stride
+                counts = [
+                    sum(len(part.volumes) for part in cell.mechanisms if part.name == block.name) for cell in cells
+                ]
+                copies, gids = np.divmod(block.gids, len(cells))
                 block.store("%cell", np.array([plan.seed for plan in self.plans])[copies])
-                block.store("%stream", np.arange(len(copies)) - copies.searchsorted(copies))
+                block.store("%stream", (np.cumsum(counts) - counts)[gids] + ranks(block.gids))
 
     def set_starts(self, copy: int, starts: Mapping[str, Value]) -> None:
         for key, value in starts.items():

@@ -13,6 +13,7 @@ from ranvier.catalogues.entry import Entry
 from ranvier.catalogues.info import kind_of
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
 from ranvier.dslc.ir.mechanism import ION_QUANTITIES
+from ranvier.runtime.cable import constants
 from ranvier.runtime.cable.checks import _laid_out
 from ranvier.runtime.cable.mechanisms import Table, _table
 from ranvier.runtime.engine.model import DataTable
@@ -41,15 +42,6 @@ def _declared(entry: Entry) -> dict[str, Field]:
     if described.currents:
         found.setdefault("current", Field("computed", "nA"))
     return found
-
-
-@lru_cache(maxsize=1024)
-def _set_at_the_start(entry: Entry) -> list[str]:
-    """The assigned variables that INITIAL alone writes."""
-    kernels = entry.definition.lowered.kernels
-    later = {ref.name for name, kernel in kernels.items() if name != "initial" for ref in kernel.stores}
-    first = {ref.name for ref in kernels["initial"].stores} if "initial" in kernels else set()
-    return sorted((first - later) & entry.description.assigned.keys())
 
 
 def default_name(label: str) -> str:
@@ -148,12 +140,11 @@ class Mechanism(Node, kind="mechanism"):
         return self._field(name).kind == "computed"
 
     def _outdated_by(self, name: str) -> list[tuple[Node, str]]:
-        state, described = self._model._session.state, self._entry.description
-        if state is None or not (name == "celsius" or name in described.baked_parameters):
-            return []
-        if not any(self._key(variable) in state.keys for variable in described.assigned if variable in self._fields):
-            return []
-        return [(self, variable) for variable in _set_at_the_start(self._entry)]
+        return [(self, variable) for variable in constants.from_parameter(self._entry, name)]
+
+    def _following(self, array: str) -> list[tuple[Node, str]]:
+        """The constants that INITIAL works out from an array of the membrane."""
+        return [(self, variable) for variable in constants.from_membrane(self._entry, array)]
 
     def _place(self, plan: Plan, path: str, home: Node) -> Part:
         described, (volumes, share) = self._entry.description, self._coverage()
@@ -182,6 +173,11 @@ class Mechanism(Node, kind="mechanism"):
 
     def _wire(self, plan: Plan) -> None:
         assembly.wire(self, plan)
+        if self._entry.description.post_events:
+            made, run = plan.part_of(self.path).instances, plan.placed[self.path]
+            soma = self._membrane._key("soma")
+            _, source = plan.sources[soma if soma in plan.membranes else self._home.path]
+            made.hears = {**made.hears, **dict.fromkeys(range(run.start, run.stop), source)}
 
     def _reading(self, plan: Plan, name: str) -> Reading | None:
         described, run = self._entry.description, plan.placed[self.path]

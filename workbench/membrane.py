@@ -140,6 +140,14 @@ class Membrane(Node):
             if np.min(writer._coverage()[1]) < 1:
                 yield writer._key(f"%share.{written}.{one.quantity}"), own
 
+    def _outdated_by(self, name: str) -> list[tuple[Node, str]]:
+        if self._field(name).kind == "parameter" and name in self._ions:
+            return self._following(f"{self._ions[name].ion}.{self._ions[name].quantity}")
+        return self._following("area", "diam") if name in ("area", "length", "diameter") else []
+
+    def _following(self, *arrays: str) -> list[tuple[Node, str]]:
+        return [one for mechanism in self._mechanisms() for array in arrays for one in mechanism._following(array)]
+
     def _volumes_of(self, mechanism: Mechanism) -> list[int]:
         """Counted from this membrane's first."""
         return mechanism._coverage()[0]

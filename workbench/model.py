@@ -109,6 +109,12 @@ class Model(Node):
         made.add_site("soma", made._centre())
         return self._attach(name, made, parameters)
 
+    def add_neuron(self, name: str, neuron: Any) -> Node:
+        """Add a `multiscale.Neuron` as it now is. Its mechanisms and reactions are its parts."""
+        from ranvier.workbench.multiscale.node import add_neuron
+
+        return add_neuron(self, name, neuron)
+
     def add_spike_train(self, name: str, times: Any) -> synapses.SpikeTrain:
         """Add a source of spikes at the given times of the model."""
         return self._attach(name, synapses.SpikeTrain(times))
@@ -268,6 +274,12 @@ class Model(Node):
         else:
             self._session.restore(self._snapshot(snapshot))
 
+    def explore(self, parameters: str | Iterable[str] | None = None, **options: Any) -> Any:
+        """Open a copy of it in a browser, with sliders. The options are those of `ranvier.explore`."""
+        from ranvier.workbench.explorer.launch import explore
+
+        return explore(self, parameters, **options)
+
     def wiring(self) -> str:
         """What each controller controls, and what each collecting mechanism sums."""
         return "\n".join(line for node in self._walk() if isinstance(node, Mechanism) for line in assembly.wiring(node))
@@ -302,7 +314,12 @@ class Model(Node):
 
     def _outdated_by(self, name: str) -> list[tuple[Node, str]]:
         users = (node for node in self._walk() if isinstance(node, Mechanism) and name == "temperature")
-        return [one for node in users for one in node._outdated_by("celsius")]
+        return [one for node in users for one in node._following("celsius")]
+
+    def _amend(self, plan: Plan, name: str) -> bool:
+        for cell in plan.cells if name == "temperature" else ():
+            cell.membrane["celsius"] = plan.temperature = self._number(name)
+        return name == "temperature"
 
     def _shape(self, plan: Plan) -> None:
         if compartments := [node for node in self._children.values() if isinstance(node, Compartment)]:

@@ -65,6 +65,14 @@ class Node:
         """The keys of the plan that setting a name writes to."""
         yield self._key(name), value
 
+    def _keeper(self, name: str) -> "Node":
+        """The node that holds what this one is given for a name."""
+        return self
+
+    def _as_kept(self, name: str, value: Value) -> Value:
+        """What the keeper then holds."""
+        return value
+
     def _restructures(self, name: str) -> bool:
         """Whether it changes the equations to give this name a value at all."""
         return False

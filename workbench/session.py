@@ -116,7 +116,8 @@ class Session:
         accepted = [(node, name, node._check(name, given, f"`{node._key(name)}`")) for node, name, given in changes]
         for node, name, value in accepted:
             if self.state is None or node._field(name).kind != "state":
-                self._give(node, {**node._values, name: value})
+                keeper = node._keeper(name)
+                self._give(keeper, {**keeper._values, name: node._as_kept(name, value)})
         if self.state is not None:
             if any(
                 node._field(name).kind == "state" and node._key(name) not in self.state.keys
@@ -125,9 +126,12 @@ class Session:
                 self.present()
             assignments = (one for node, name, value in accepted for one in node._assignments(name, value))
             self.state = self.state.changed(assignments)
-            stale = {owner._key(variable) for node, name, _ in accepted for owner, variable in node._outdated_by(name)}
-            if stale & self.state.keys.keys():
-                self.forget(stale.__contains__)
+            self.outdate(one for node, name, _ in accepted for one in node._outdated_by(name))
+
+    def outdate(self, variables: Iterable[tuple[Node, str]]) -> None:
+        """Have INITIAL work them out again."""
+        if self.state is not None and (stale := {node._key(name) for node, name in variables} & self.state.keys.keys()):
+            self.forget(stale.__contains__)
 
     def set_matching(self, pattern: str, value: Any) -> None:
         found = self.match(pattern)
@@ -188,8 +192,10 @@ class Session:
         for node, name in self._changed:
             if (starts := plan.take(node, name)) is None:
                 others.append((node, name))
-            else:
-                machine.set_starts(0, starts)
+                starts = {
+                    key: value for key, value in node._assignments(name, node._given(name)) if key in machine.keys
+                }
+            machine.set_starts(0, starts)
         if others and (plan.extended or not all(node._amend(plan, name) for node, name in others)):
             return False
         if others:

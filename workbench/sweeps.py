@@ -58,7 +58,8 @@ class _Sweeper:
     ) -> None:
         self._model, self._points, self._timing = model.copy(), points, timing
         self._record, self._measure, self._report = record, measure, report
-        self._axes = [one for pattern in points[0] for one in self._model._session.match(pattern)]
+        matches = (one for pattern in points[0] for one in self._model._session.match(pattern))
+        self._axes = [(node._keeper(name), name) for node, name in matches]
         self._first: _Point | None = None
         self._base, self._lock = self._model._session.snapshot(), threading.Lock()
         self._done, self.abandoned = 0.0, False

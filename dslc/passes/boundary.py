@@ -83,6 +83,6 @@ def finished(run: Execution, initial: bool, sums: dict[Ref, Expr] | None = None)
     for ref in (ref for pointer in module.having("pointer") for ref in pointer.refs):
         if run[ref] is not run.at_start(ref):
             run.emit(Site("put", "arena"), var(instance(f"%pointer.{ref.name}")), run[ref])
-    if module.kind == "voltage" and run[VOLTAGE_VARIABLE] is not VOLTAGE:
-        stores[VOLTAGE.value] = run[VOLTAGE_VARIABLE]
+    if module.kind == "voltage" and (new := run[VOLTAGE_VARIABLE]) is not VOLTAGE:
+        stores[VOLTAGE.value] = select(WEIGHT.equals(1), new, VOLTAGE + WEIGHT * (new - VOLTAGE))
     return Kernel(stores, {ref: value for ref, value in (sums or {}).items() if value is not ZERO}, tuple(run.effects))

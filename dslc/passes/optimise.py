@@ -71,7 +71,7 @@ def optimise(description: Description, kernels: Mapping[str, Kernel], options: O
 
 
 def _resting_points(kernels: Mapping[str, Kernel]) -> list[Expr]:
-    """The values that states start from and are stepped towards by hand. A state stays at one only if no bit differs."""
+    """The values that states start from and are stepped towards by hand. One is at rest only if no bit differs."""
     starts, stepped = kernels.get("initial", Kernel()).stores, set(postorder(kernels.get("states", Kernel()).roots))
     return [value for ref, value in starts.items() if node("sub", value, var(ref)) in stepped]
 

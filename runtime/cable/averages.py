@@ -76,6 +76,18 @@ class Painting:
                 found[volume] = found[neighbour]
         return found
 
+    def under(self, key: Key, regions: Sequence[str]) -> Floats:
+        """The mean over the part of each control volume's area that lies in one of the regions."""
+        shape, count, default = self.shape, len(self.shape.area), self.default(key)
+        covered, excess = np.zeros(count), np.zeros(count)
+        for cover in map(shape.cover, regions):
+            covered += np.bincount(cover.volume, cover.area, count)
+            for region, one in self.painted[key]:
+                pieces, which, _ = overlaps(cover.pieces, shape.provider.region(region))
+                amounts = shape.area_of(pieces) * (self._values(one, pieces) - default)
+                excess += np.bincount(cover.volume[which], amounts, count)
+        return default + excess / np.where(covered > 0, covered, 1)
+
     def _along(self, key: Key, cables: Cables, invert: bool) -> Floats:
         """The integral along each cable of the property, or of its inverse, over the cross-section."""
         whole, total = self.shape.resistance_of(cables), np.zeros(len(cables.branch))

@@ -9,6 +9,7 @@ import numpy as np
 from ranvier.catalogues import builtin
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS, ION_QUANTITIES
+from ranvier.runtime.cable import properties
 from ranvier.runtime.cable.averages import Painting
 from ranvier.runtime.cable.cell import first_overlap, joined_cables
 from ranvier.runtime.cable.checks import Checker
@@ -16,6 +17,22 @@ from ranvier.runtime.cable.mechanisms import mechanism
 from ranvier.runtime.engine.model import Cell, Indices, Instances
 
 _GAS_OVER_FARADAY = 8.31446261815324 / 96.48533212331001  # mV/K
+ARRAYS: dict[str, type[properties.Property]] = {
+    "internal": properties.int_concentration,
+    "external": properties.ext_concentration,
+    "reversal": properties.reversal_potential,
+}
+
+
+def with_shares(part: Instances, painting: Painting, regions: list[str]) -> Instances:
+    """One that writes a concentration on a part of a control volume starts from what is painted on that part."""
+    shares = {
+        f"%share.{ion}.{quantity}": painting.under(key, regions)[part.volumes]
+        for ion, use in (part.entry.definition.description.ions.items() if "%weight" in part.values else ())
+        for quantity in CONCENTRATIONS
+        if quantity in use.writes and (key := (ARRAYS[quantity], part.entry.ions.get(ion, ion))) in painting.painted
+    }
+    return replace(part, values=part.values | shares) if shares else part
 
 
 def volumes_using(cell: Cell, ion: str, reads: tuple[str, ...] = (), writes: tuple[str, ...] = ()) -> Indices:

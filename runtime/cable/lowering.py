@@ -1,13 +1,10 @@
 """From a cable cell to the engine's arrays."""
 
-import math
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.cable import fields, ions, properties, readings, variables
@@ -23,13 +20,7 @@ from ranvier.runtime.cable.properties import Property
 from ranvier.runtime.engine.model import Cell, Floats, Instances
 from ranvier.runtime.morphology.geometry import Geometry
 from ranvier.runtime.morphology.placement import isometry
-from ranvier.runtime.morphology.primitives import Cables
 
-_ION_ARRAYS = {
-    "internal": properties.int_concentration,
-    "external": properties.ext_concentration,
-    "reversal": properties.reversal_potential,
-}
 _REMEMBERED = 256
 
 _T = TypeVar("_T")
@@ -63,29 +54,20 @@ class LoweredCable(Lowered):
         return readings.series(self, probe)
 
 
-def _middle(cables: Cables, volume_of: Any, volume: int) -> str:
-    k = int(np.searchsorted(volume_of, volume))
-    return f"(location {cables.branch[k]} {0.5 * (cables.prox[k] + cables.dist[k]):.6g})"
-
-
 def _membrane(painting: Painting, checker: Checker) -> dict[str, Floats | float]:
     shape = painting.shape
-    diameter = np.divide(shape.area, math.pi * shape.length, out=np.zeros(len(shape.area)), where=shape.length > 0)
     arrays: dict[str, Floats | float] = {
         "v": painting.on_membrane((properties.membrane_potential, "")),
         "celsius": painting.on_membrane((properties.temperature, "")) - 273.15,
         "capacitance": 1e-3 * painting.on_membrane((properties.membrane_capacitance, "")) * shape.area,
         "face": painting.face_conductances(),
-        "area": shape.area,
-        "length": shape.length,
-        "diam": diameter,
-        "volume": 0.25 * diameter * shape.area,
+        **shape.sizes(),
     }
     for kind, ion in (*painting.defaults, *painting.painted):
         if ion:
             checker.ion(ion, f"the cell's {kind.__name__}")
     for ion in checker.properties._valences:
-        arrays |= {f"{ion}.{quantity}": painting.on_membrane((kind, ion)) for quantity, kind in _ION_ARRAYS.items()}
+        arrays |= {f"{ion}.{quantity}": painting.on_membrane((kind, ion)) for quantity, kind in ions.ARRAYS.items()}
         if painting.diffuses(ion):
             arrays |= {f"{ion}.diffusive": arrays[f"{ion}.internal"], f"{ion}.face": painting.face_flows(ion)}
     return arrays
@@ -130,9 +112,10 @@ class Lowering:
         usages = []
         for name, own in paints.items():
             make, key = partial(painted, shape, name, own, checker), paint_key(own)
-            usages.append(make() if key is None else self._remembered((shape, name, key), make))
+            part, used = make() if key is None else self._remembered((shape, name, key), make)
+            usages.append((ions.with_shares(part, painting, [region for region, _ in own]), used))
         lowered = LoweredCable(
-            Cell(shape.parents, dict(arrays), locate=partial(_middle, shape.cables, shape.volume_of)),
+            Cell(shape.parents, dict(arrays), locate=shape.place_of),
             shape=shape,
             painting=painting,
             checker=checker,

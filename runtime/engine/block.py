@@ -174,8 +174,9 @@ class Block:
         return self._arena.values[self._data : self._data + math.prod(shape)].reshape(shape)
 
     def clear(self) -> None:
-        """Set to 0 the states, the assigned variables and all else that the kernels write."""
+        """Set to 0 all that the kernels write. Until `refresh`, each row reads its own fields, and no table."""
         self._by_row[:, self._variables] = 0
+        self._twins[:], self.record.table_dt = np.arange(len(self._twins)), np.nan
 
     def add_only_to(self, wanted: Collection[str]) -> None:
         """Spare the kernels the sums that nothing reads."""
@@ -198,7 +199,7 @@ class Block:
         fields = self.description.parameters | self.description.globals
         for variable in self.interface.table_origins:
             space, _, name = variable.partition(":")
-            if space in ("instance", "global") and name in fields:
+            if space == "instance" and name in fields:
                 usual &= self._column(variable, 0) == fields[name].default
             elif space != "global" and name not in ("dt", "celsius"):
                 usual[:] = False

@@ -15,6 +15,8 @@ from ranvier.runtime.engine.model import Cell, Indices, Instances, Places, Setti
 
 _ALWAYS = ("v", "current", "conductance", "capacitance", "area", "injected", "face")
 _STEPPED = ("density", "point", "junction")
+# What `dslc.passes.hoist` takes to be constant.
+_STEADY = tuple(Variable("", name) for name in ("celsius", "diam", "area"))
 CLAMP_ARRAYS = ("clamp.command", "clamp.conductance", "clamp.current")
 # Up to this many instances of each mechanism, and control volumes, are quicker one at a time than in a vector.
 _FEW = 3
@@ -150,6 +152,10 @@ class Contents:
     def _bind(self, block: Block, table_places: dict[int, int]) -> None:
         for gid, part in block.parts.items():
             for binding in part.bindings:
+                if binding.places.variable in _STEADY and ["put", "arena"] in block.interface.sites:
+                    name = binding.places.variable.name
+                    message = f"`{block.name}` on cell {gid} assigns to a POINTER, and `{binding.pointer}` is `{name}`"
+                    raise ModelError(message, hint=f"`{name}` stays as it is during a run; to read it, use its name")
                 block.store(
                     f"%pointer.{binding.pointer}",
                     self.locate(gid, binding.places),

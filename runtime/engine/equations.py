@@ -11,6 +11,7 @@ from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.model import Floats
 from ranvier.runtime.engine.records import CLAMPS, MOVES, RANGE, TREE
+from ranvier.runtime.engine.uncharged import Uncharged
 
 _SOLVERS = {"exponential_euler": "solve_exponential", "runge_kutta": "step_forward"}
 
@@ -38,6 +39,7 @@ class Equations:
         self._contents, self._arena = contents, contents.arena
         self._keep: list[Any] = []
         self.solved_for: dict[int, str] = {}
+        self._uncharged: Uncharged | None = None
         ions = {name[:-5] for cell in contents.cells.values() for name in cell.membrane if name.endswith(".face")}
         self._species = [_Species(f"{ion}.diffusive") for ion in sorted(ions)]
         for index, block in enumerate(contents.blocks):
@@ -78,6 +80,8 @@ class Equations:
         if settings.crank_nicolson:
             phases.insert(0, Phase("copy", self.span("v.before", "v"), "", "cable equation"))
             phases.append(Phase("mix", self.span("v", "v.before", keep=2.0, scale=-1.0), "", "cable equation"))
+            self._uncharged = Uncharged(self._contents)
+            phases += self._uncharged.phases
         later = []
         for species in self._species:
             solve = Phase(
@@ -139,11 +143,14 @@ class Equations:
         contents, slots = self._contents, self._contents.layout.slots
         if len(contents.layout.roots):
             self._set_faces("face", self._arena["face"][slots])
+        if self._uncharged and self._uncharged.phases:
+            self._uncharged.refresh()
         for species in self._species:
             if species.block is None:
                 capacity, faces = contents.given("volume"), contents.given(species.name.replace("diffusive", "face"))
             else:
                 capacity, faces = self._along_the_cable(species.block, species.state)
+                self._arena[species.name][:] = 0  # A run that diverged has left NaN beyond the mechanism.
             sums = self._set_faces(species.face, faces)
             self._arena[species.capacity][:] = 1.0
             self._arena[species.capacity][slots] = np.where(capacity + sums > 0, capacity, 1.0)

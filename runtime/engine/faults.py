@@ -54,6 +54,8 @@ def _words(contents: Contents, engine: Any, solved_for: dict[int, str]) -> tuple
             f"{who} sent itself over {MAX_SELF_EVENTS_PER_STEP:,} events in one step",
             "give `net_send` a longer delay",
         )
+    if kind == "spike_time":
+        return f"{who} called `net_event` with a time that is NaN or infinite", _UNSTABLE
     if kind == "nothing_to_move":
         return f"{who} called `net_move` with no self-event under way", "send one with `net_send` first"
     text = block.interface.sites[engine.fault_site][1]

@@ -16,9 +16,9 @@ from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.equations import Equations
 from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.model import Cell, Floats, Indices, Settings
-from ranvier.runtime.engine.phases import DELIVER, Parts, Stages, kernels
+from ranvier.runtime.engine.phases import DELIVER, Parts, Stages, kernels, listeners
 from ranvier.runtime.engine.program import StepProgram, phase_table
-from ranvier.runtime.engine.records import BUFFER, ENGINE, EVENT, LISTENERS, SPIKE
+from ranvier.runtime.engine.records import BUFFER, ENGINE, EVENT, SPIKE
 from ranvier.runtime.engine.runge_kutta import RungeKutta
 from ranvier.runtime.engine.signals import Sampler, waveform_record
 from ranvier.runtime.engine.start import Start
@@ -99,13 +99,6 @@ class Group:
         for block in contents.blocks:
             block.add_only_to(read)
         sums = [name for name in contents.arena.starts if is_sum(name) and name in read - {"current", "conductance"}]
-        listen = []
-        for block in (block for block in contents.blocks if block.function("post_event")):
-            order = np.argsort(block.gids, kind="stable")
-            record = LISTENERS.new(
-                keep, block=block.record, count=len(order), gids=block.gids[order], lanes=block.rows.lanes[order]
-            )
-            listen.append(Phase("post_spikes", record, block.name, "post_event"))
         parts = Parts(
             drive=[Phase("drive", self._waveforms, "", "stimuli")] if self._waveforms else [],
             clear=[Phase("clear", self._equations.span(name), "", "ion currents") for name in sums],
@@ -113,7 +106,7 @@ class Group:
             solve=self._solve,
             diffuse=self._diffuse,
             extend=self._extend,
-            listen=listen,
+            listen=[listeners(block, keep) for block in contents.blocks if block.function("post_event")],
         )
         phases = self._stages.step(parts, self._staged)
         if (limit := contents.settings.voltage_limit) is not None:

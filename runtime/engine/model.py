@@ -64,6 +64,7 @@ class Instances:
 
     `values` holds parameters that differ from their defaults, and `%weight` (see `dslc.ir.kernel.WEIGHT`).
     `sources` numbers the instances among the cell's sources of spikes; `peers` is the voltage across each junction.
+    POST_EVENT follows all of the cell's detectors, unless `hears` gives the instance one source.
     """
 
     name: str
@@ -76,6 +77,7 @@ class Instances:
     bindings: Sequence[Binding] = ()
     tables: Sequence[DataTable] = ()
     collections: Sequence[Collection] = ()
+    hears: Mapping[int, int] = field(default_factory=dict)
 
 
 class Waveform(NamedTuple):

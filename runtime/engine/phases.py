@@ -1,11 +1,14 @@
 """The order in which things happen: at the start, and in each step."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.extensions import Phase
+from ranvier.runtime.engine.records import LISTENERS
 
 if TYPE_CHECKING:
     from ranvier.runtime.engine.runge_kutta import RungeKutta
@@ -30,6 +33,17 @@ def kernels(blocks: Iterable[Block], *names: str) -> list[Phase]:
     return [
         Phase(at, block.record, block.name, name) for block in blocks for name in names if (at := block.function(name))
     ]
+
+
+def listeners(block: Block, keep: list[Any]) -> Phase:
+    """The phase that calls a block's POST_EVENT."""
+    order, sources = np.argsort(block.gids, kind="stable"), np.full(len(block.gids), -1)
+    for gid, part in block.parts.items():
+        for instance, source in part.hears.items():
+            sources[block.starts[gid] + instance] = source
+    columns = {"gids": block.gids[order], "lanes": block.rows.lanes[order], "sources": sources[order]}
+    record = LISTENERS.new(keep, block=block.record, count=len(order), **columns)
+    return Phase("post_spikes", record, block.name, "post_event")
 
 
 def _writes_concentration(block: Block) -> bool:

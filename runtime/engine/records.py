@@ -24,7 +24,15 @@ SPIKE = Record(source="i64", time="f64")
 RECEIVER = Record(**BLOCK.fields, sources="*i64", prompt="i64")
 
 # Why a run stopped. A fault in a kernel has the number of its effect.
-FAULTS = {"voltage": 10, "limit": 11, "runaway": 12, "memory": 13, "nothing_to_move": 14, "extension": 15}
+FAULTS = {
+    "voltage": 10,
+    "limit": 11,
+    "runaway": 12,
+    "memory": 13,
+    "nothing_to_move": 14,
+    "extension": 15,
+    "spike_time": 16,
+}
 
 ENGINE = Record(
     **CONTEXT.fields,
@@ -105,6 +113,8 @@ WAVEFORMS = Record(
     phases="*f64",
 )
 
+# Each row in turn becomes `arena[to[row]]`.
+SUMS = Record(**_SPARSE, to="*i64")
 # `out` has a line for each of `times`: the start of its step, and then the rows.
 SAMPLER = Record(**_SPARSE, cursor="i64", times="*f64", out="*f64")
 
@@ -116,5 +126,5 @@ _STAGED: dict[str, str | Record] = {"count": "i64", "places": "*i64", "base": "*
 SLOPES = Record(**_STAGED, positions="*i64")
 STAGE = Record(**_STAGED, start="*f64", total="*f64", weight="f64", reach="f64")
 
-# The instances of one block that hear of their own cell's spikes, by gid.
-LISTENERS = Record(block=RECEIVER, count="i64", gids="*i64", lanes="*i64")
+# The instances of one block that hear of their own cell's spikes, by gid: those of one of its `sources`, or -1 for all.
+LISTENERS = Record(block=RECEIVER, count="i64", gids="*i64", lanes="*i64", sources="*i64")

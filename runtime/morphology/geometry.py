@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.morphology.branches import Branches, nearest_marked
 from ranvier.runtime.morphology.cables import Keys, overlaps
 from ranvier.runtime.morphology.expressions import check
@@ -51,6 +52,19 @@ class Geometry:
         self.length: Floats = np.add.reduceat(self.length_of(self.cables), self.first_cable[:-1])
         freeze(self.parents, *self.cables, self.volume_of, self.first_cable, self.area, self.length)
         self._covers: dict[str, Cover] = {}
+
+    def place_of(self, volume: int) -> str:
+        """The middle of a CV's first cable, for a message."""
+        branch, prox, dist = (column[self.first_cable[volume]] for column in self.cables)
+        return f"(location {branch} {0.5 * (prox + dist):.6g})"
+
+    def sizes(self) -> dict[str, Floats]:
+        """Each CV's `area` and `length`, and the `diam` and the `volume` of a cylinder that has those."""
+        for volume in np.flatnonzero((self.area == 0) & (self.length > 0))[:1]:
+            hint = "give its segments a radius; `load_morphology` repairs those of an SWC file"
+            raise ModelError(f"the control volume at {self.place_of(volume)} has a radius of 0 all along", hint=hint)
+        diameter = np.divide(self.area, np.pi * self.length, out=np.zeros(len(self.area)), where=self.length > 0)
+        return {"area": self.area, "length": self.length, "diam": diameter, "volume": 0.25 * diameter * self.area}
 
     def area_of(self, cables: Cables) -> Floats:
         return self._embedding.area_of(cables)

@@ -11,6 +11,7 @@ from ranvier.catalogues.entry import check_value
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS, ION_QUANTITIES
 from ranvier.runtime import units as U
+from ranvier.runtime.cable import constants
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.model import Floats, Indices, Instances, Places, Variable
 from ranvier.runtime.network.building import Population, concerning
@@ -72,7 +73,11 @@ def _membrane_changes(cell: Resident, gid: int, places: Places, values: Floats, 
         raise Absent("no mechanism on it uses that")
     if array not in cell.group.contents.arena.starts or (ion and array not in cell.lowered.cell.membrane):
         raise Absent(f"`{ion}` does not diffuse on it")
-    yield gid, places, values, quantity in ("reversal", "celsius") or not started or _is_fixed(cell, blocks, array)
+    is_parameter = quantity in ("reversal", "celsius") or _is_fixed(cell, blocks, array)
+    for block in (block for block in blocks if started and is_parameter and array in block.reads):
+        if any(f"instance:{name}" in block.interface.reads for name in constants.from_membrane(block.entry, array)):
+            _warn_of_initial(block.name, ION_QUANTITIES[quantity].format(ion) if ion else array)
+    yield gid, places, values, is_parameter or not started
     for block in (block for block in blocks if ion and array in block.stores):
         volumes = block.parts[gid].volumes
         own = np.flatnonzero(np.isin(volumes, places.indices))
@@ -107,8 +112,12 @@ def _check_settable(block: Block, part: Instances, name: str, values: Floats, st
         for value in (values.min(), values.max()):
             check_value(part.name, name, declared, float(value), described.written_for == "arbor")
     if started and name in described.baked_parameters:
-        message = f"what the INITIAL block of `{part.name}` has worked out from `{name}` stays as it is until `reset`"
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        _warn_of_initial(part.name, name)
+
+
+def _warn_of_initial(mechanism: str, source: str) -> None:
+    message = f"what the INITIAL block of `{mechanism}` has worked out from `{source}` stays as it is until `reset`"
+    warnings.warn(message, ModelWarning, stacklevel=3)
 
 
 class Controls:

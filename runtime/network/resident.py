@@ -34,9 +34,7 @@ class Outline:
 
     def __call__(self, volume: int) -> str:
         """The words for a control volume's place."""
-        shape = self.geometry()
-        branch, prox, dist = (column[shape.first_cable[volume]] for column in shape.cables)
-        return f"(location {branch} {0.5 * (prox + dist):.6g})"
+        return self.geometry().place_of(volume)
 
 
 class _Pairs(Sequence[Any]):

@@ -149,3 +149,19 @@ def test_a_fault_in_the_wiring_says_what_to_do(act, words):
     with pytest.raises(ModelError, match=words):
         act(model.cell)
         model.run(1)
+
+
+def test_lanes_that_collect_unequally_many_terms_each_get_their_own_sum(tmp_path):
+    (tmp_path / "bias.mod").write_text(BIAS)
+    (tmp_path / "adder.mod").write_text(
+        "NEURON { SUFFIX adder COLLECT terms FROM calcium_error OPTIONAL }\nSTATE { sum }\nBEFORE STEP { sum = terms }"
+    )
+    model = ranvier.Model()
+    for count in range(10):
+        cell = model.add_compartment(f"cell_{count}", area=AREA)
+        cell.add(tmp_path / "adder.mod")
+        for k in range(count):
+            cell.add(tmp_path / "bias.mod", name=f"bias_{k}", term=2**k)
+    swept = model.sweep({"cell_9.bias_0.term": [1, 2]}, 0.05, record="*.sum", threads=1)
+    for extra, result in enumerate(swept):
+        assert [result[name][-1] for name in model.find("*.sum")] == [*(2**n - 1 for n in range(9)), 511 + extra]

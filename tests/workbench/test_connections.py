@@ -140,3 +140,18 @@ def test_a_bad_connection_is_named(act, words):
     with pytest.raises(ModelError, match=words):
         act(model)
         model.run(1)
+
+
+def test_post_event_follows_its_own_compartment_or_its_cells_soma():
+    """With no decay, the trace counts the postsynaptic spikes."""
+    model = squid()
+    model.add_copy("quiet", "cell").current = 0
+    whole = model.add_cell("whole", ball_and_stick())
+    whole.add("hh")
+    whole.soma.current = 0.5
+    counter = {"Apost": 1, "taupost": 1e30, "weight": 0, "max_weight": 0}
+    posts = (model.quiet, model.cell, whole.add_site("tip", "(terminal)"))
+    synapses = [model.connect("cell", post, "expsyn_stdp", **counter) for post in posts]
+    spikes = model.run(40).spikes
+    assert min(len(spikes[name]) for name in ("cell", "whole.soma", "whole.tip")) > 1
+    assert [one.apost for one in synapses] == pytest.approx([0, len(spikes["cell"]), len(spikes["whole.soma"])])

@@ -56,9 +56,9 @@ def _route(code: Code, spike: Fields, engine: Fields) -> None:
 def is_due(code: Code, engine: Fields, t_end: Value) -> Value:
     due = code.variable(code.truth(False))
     with code.when(engine.queue.count > 0):
-        earliest: Value = item(EVENT, engine.queue.data, 0).time
-        due.value = earliest < t_end - engine.slack
-    return due.value
+        due.value = item(EVENT, engine.queue.data, 0).time < t_end - engine.slack
+    found: Value = due.value
+    return found
 
 
 def _block_of(engine: Fields, event: Fields) -> Fields:
@@ -105,6 +105,9 @@ def _notify(
     operands, event = array_at(given, F64), new_event(code)
     event.target = (block.index << 32) | lane
     with code.when(effect.equals(EFFECTS.index("spike"))):
+        with code.when(~(operands[0] - operands[0]).equals(0), likely=False):
+            report(code, engine, FAULTS["spike_time"], block.index, 0, lane)
+            code.leave()
         with code.when(block.sources[lane] >= 0):
             spike = Fields(SPIKE, append(code, engine, engine.spikes, SPIKE.size))
             spike.source, spike.time = block.sources[lane], operands[0]
@@ -152,8 +155,9 @@ def _take_movable(code: Code, engine: Fields, block: Fields, event: Fields) -> N
 def _post_spikes(code: Code, listeners: Fields, engine: Fields) -> None:
     with code.each(engine.undetected, engine.spikes.count) as k:
         spike, gids = item(SPIKE, engine.spikes.data, k), listeners.gids
-        gid, time = spike.source >> 32, spike.time
+        gid, source, time = spike.source >> 32, spike.source & _LANE, spike.time
         first = first_where(code, 0, listeners.count, lambda i: gids[i] >= gid)
         with code.each(first, first_where(code, first, listeners.count, lambda i: gids[i] > gid)) as i:
             engine.event_t, engine.event_flag = time, engine.t_end - time
-            code.call(listeners.block.post_event, listeners.block.address, engine.address, listeners.lanes[i])
+            with code.when((listeners.sources[i] < 0) | listeners.sources[i].equals(source)):
+                code.call(listeners.block.post_event, listeners.block.address, engine.address, listeners.lanes[i])

@@ -6,16 +6,16 @@ from ranvier.dslc.codegen import maths
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import I64, Value
 from ranvier.runtime.engine.native.buffers import first_where, report
-from ranvier.runtime.engine.records import ENGINE, FAULTS, MOVES, RANGE, SAMPLER, WAVEFORMS
+from ranvier.runtime.engine.records import ENGINE, FAULTS, MOVES, RANGE, SAMPLER, SUMS, WAVEFORMS
 
 
 def row_value(code: Code, matrix: Fields, engine: Fields, row: Value) -> Value:
     arena, indices, weights = engine.arena, matrix.indices, matrix.weights
     total = code.variable(code.number(0))
     with code.each(matrix.starts[row], matrix.starts[row + 1]) as k:
-        weight: Value = weights[k]
-        total.value += weight * arena[indices[k]]
-    return total.value
+        total.value += weights[k] * arena[indices[k]]
+    found: Value = total.value
+    return found
 
 
 def _drive(code: Code, waves: Fields, engine: Fields) -> None:
@@ -69,6 +69,10 @@ def emit(unit: Unit, width: int) -> None:
         to, origin = moves.to, moves.origin
         with code.each(0, moves.count) as k:
             arena[to[k]] = arena[origin[k]]
+    with unit.function("assign_sums", [I64] * 2) as code:
+        sums, engine = Fields(SUMS, code.arguments[0]), Fields(ENGINE, code.arguments[1])
+        with code.each(0, sums.rows) as row:
+            engine.arena[sums.to[row]] = row_value(code, sums, engine, row)
     for name in ("clear", "copy", "mix", "limit"):
         with unit.function(name, [I64] * 2) as code:
             span, engine = Fields(RANGE, code.arguments[0]), Fields(ENGINE, code.arguments[1])

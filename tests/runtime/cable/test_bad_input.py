@@ -1,7 +1,7 @@
 """Each mistake names its cause, and the nearest thing that would be right."""
 
 import pytest
-from cable_rig import MIDDLE, Run, cell, cylinder, passive, properties
+from cable_rig import MIDDLE, Run, cell, compiled, cylinder, passive, properties, recipe
 
 import ranvier as A
 from ranvier import units as U
@@ -89,3 +89,21 @@ def test_a_mistake_is_explained(mistake, words):
 def test_a_wrong_type_is_explained(mistake, words):
     with pytest.raises(TypeError, match=words):
         mistake()
+
+
+def test_a_control_volume_with_no_radius_is_named():
+    tree = cylinder()
+    tree.append(0, A.mpoint(10, 0, 0, 0), A.mpoint(30, 0, 0, 0), 1)
+    with pytest.raises(A.ModelError, match=r"at \(location 0 0.5\) has a radius of 0"):
+        A.simulation(recipe([cell(A.decor(), tree, 3)]))
+
+
+def test_a_spike_at_no_time_stops_the_run(tmp_path):
+    """It would block all events behind it in the queue."""
+    source = """NEURON { POINT_PROCESS lost RANGE zero }
+        PARAMETER { zero = 0 }
+        INITIAL { net_send(1, 1) }
+        NET_RECEIVE(weight) { net_event(t + zero/zero) }"""
+    decor = A.decor().place(MIDDLE, A.synapse("lost"), "lost")
+    with pytest.raises(A.ModelError, match=r"at t = 1 ms, `lost` on cell 0 .* `net_event` with a time that is NaN"):
+        Run(cell(decor), {}, 2, settings=properties(compiled(tmp_path, lost=source)))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cable_rig import MIDDLE, Run, cell, cylinder, events, passive
+from cable_rig import MIDDLE, Run, cell, compiled, cylinder, events, fork, passive, properties, recipe
 
 import ranvier as A
 from ranvier import units as U
@@ -62,3 +62,19 @@ def test_nothing_crosses_a_stretch_that_has_no_diffusivity():
     decor.paint("(cable 0 0 0.25)", ion="ca", int_con=4 * U.mM)
     run = Run(cell(decor, cylinder(4, 1), 4), PROBES, 101, 0.5, 100)
     assert run["c"][-1] == pytest.approx([2, 2, 0, 0])
+
+
+def test_reset_recovers_from_a_diffusing_state_that_has_diverged(tmp_path):
+    source = """NEURON { SUFFIX filling RANGE tau }
+        PARAMETER { tau = 0 }
+        STATE { x }
+        BREAKPOINT { SOLVE flow METHOD sparse }
+        KINETIC flow { LONGITUDINAL_DIFFUSION 1 {x}  ~ x << (1/tau) }"""
+    decor = A.decor().paint("(branch 1)", A.density("filling"))
+    simulation = A.simulation(recipe([cell(decor, fork(), 3)], settings=properties(compiled(tmp_path, filling=source))))
+    with pytest.raises(A.SimulationError):
+        simulation.run(1 * U.ms)
+    simulation.set(0, "filling.tau", 2)
+    simulation.reset()
+    simulation.run(1 * U.ms)
+    assert simulation.get(0, "filling.x") == pytest.approx(0.5)

@@ -98,3 +98,32 @@ def test_a_single_cell_model_starts_anew_at_each_run():
         model.run(4 * U.ms)
         assert model.traces[0].value == pytest.approx([-65, -64, -63, -62])
         assert model.spikes == pytest.approx([2.5])
+
+
+def test_a_voltage_process_on_a_part_of_a_control_volume_counts_by_its_area():
+    decor = A.decor().paint("(cable 0 0 0.25)", A.voltage_process("v_clamp/v0=-20"))
+    assert Run(cell(decor), V, 0.1)["v"][:, 0] == pytest.approx(-20 - 45 * 0.75 ** np.arange(4))
+
+
+def test_a_pool_on_a_part_of_a_control_volume_replaces_what_is_painted_on_that_part():
+    decor = A.decor().set_ion("ca", int_con=1 * U.mM).paint("(cable 0 0.2 0.5)", ion="ca", int_con=3 * U.mM)
+    decor.paint("(cable 0 0 0.4)", A.density("CaDynamics_E2", initCai=7, minCai=7))
+    run = Run(cell(decor), {"c": ("ion_int_concentration", MIDDLE, "ca")}, 0.1, settings=properties(A.bbp_catalogue()))
+    assert run["c"] == pytest.approx(0.4 * 7 + 0.1 * 3 + 0.5 * 1)
+
+
+@pytest.mark.parametrize(
+    "decor",
+    [
+        passive().paint("(tag 3)", Vm=0 * U.mV).paint("(cable 0 0 0.7)", Vm=-30 * U.mV),
+        passive().impose(A.extracellular_potential(lambda x, y, z: -0.1 * x * U.mV)),
+        passive().paint("(tag 3)", cm=0 * U.F / U.m2).place("(location 1 1)", A.i_clamp(0.1 * U.nA)),
+    ],
+)
+def test_crank_nicolson_settles_where_there_is_no_capacitance(decor):
+    """Both methods have the same steady state."""
+    implicit, trapezoid = (
+        Run(cell(decor, fork(), 3), {"v": ("membrane_voltage_cell",)}, 250, settings=properties(integrator=name))["v"]
+        for name in ("implicit_euler", "crank_nicolson")
+    )
+    assert trapezoid[-2:] == pytest.approx(implicit[-2:], abs=1e-6)
