@@ -1,5 +1,6 @@
 """The public names of the workbench."""
 
+from ranvier.workbench.explorer.launch import explore
 from ranvier.workbench.library import library_catalogue
 from ranvier.workbench.model import Model, load_model
 from ranvier.workbench.result import Result
@@ -9,6 +10,7 @@ __all__ = [
     "Model",
     "Result",
     "Sweep",
+    "explore",
     "library_catalogue",
     "load_model",
 ]

@@ -68,6 +68,12 @@ class Result(Mapping[str, Floats]):
         """Write the time and the traces, to full precision. With no path, return the text."""
         return write_csv({"time": self.time, **self._columns()}, path)
 
+    def plot(self, compartment: str | None = None, **options: Any) -> Any:
+        """Draw a compartment's voltage, as `plots.trace` does. Gives the axes."""
+        from ranvier.workbench.plots.activity import trace
+
+        return trace(self, compartment, **options)
+
     def __repr__(self) -> str:
         names = ", ".join(list(self)[:8]) + (f" and {len(self) - 8} more" if len(self) > 8 else "")
         count = sum(map(len, self.spikes.values()))
