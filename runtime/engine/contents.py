@@ -12,11 +12,10 @@ from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.extensions import Extension
 from ranvier.runtime.engine.layout import ANY_KIND, arrange
 from ranvier.runtime.engine.model import Cell, Indices, Instances, Places, Settings, Variable
+from ranvier.runtime.engine.pointers import check_target, must_take_turns
 
 _ALWAYS = ("v", "current", "conductance", "capacitance", "area", "injected", "face")
 _STEPPED = ("density", "point", "junction")
-# What `dslc.passes.hoist` takes to be constant.
-_STEADY = tuple(Variable("", name) for name in ("celsius", "diam", "area"))
 CLAMP_ARRAYS = ("clamp.command", "clamp.conductance", "clamp.current")
 # Up to this many instances of each mechanism, and control volumes, are quicker one at a time than in a vector.
 _FEW = 3
@@ -26,7 +25,7 @@ def _width(cells: Mapping[int, Cell], volumes: int) -> int:
     from ranvier.dslc.codegen.target import host
 
     few = volumes <= _FEW and all(len(part.volumes) <= 2 * _FEW for cell in cells.values() for part in cell.mechanisms)
-    return 1 if few else host().width
+    return 1 if few or must_take_turns(cells) else host().width
 
 
 class Contents:
@@ -152,10 +151,7 @@ class Contents:
     def _bind(self, block: Block, table_places: dict[int, int]) -> None:
         for gid, part in block.parts.items():
             for binding in part.bindings:
-                if binding.places.variable in _STEADY and ["put", "arena"] in block.interface.sites:
-                    name = binding.places.variable.name
-                    message = f"`{block.name}` on cell {gid} assigns to a POINTER, and `{binding.pointer}` is `{name}`"
-                    raise ModelError(message, hint=f"`{name}` stays as it is during a run; to read it, use its name")
+                check_target(gid, part, binding)
                 block.store(
                     f"%pointer.{binding.pointer}",
                     self.locate(gid, binding.places),

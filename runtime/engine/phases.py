@@ -50,6 +50,14 @@ def _writes_concentration(block: Block) -> bool:
     return any(name.rpartition(".")[2] in CONCENTRATIONS for name in block.stores)
 
 
+def _writes_reversal_late(block: Block) -> bool:
+    """Whether its AFTER SOLVE may give a reversal potential, and can be run again for each stage of a step."""
+    interface = block.interface
+    late = set(interface.stores) - set(interface.stepped)
+    quiet = all(kind in ("fault", "not_finite") for kind, _ in interface.sites)
+    return quiet and any(name.endswith(".reversal") for name in late)
+
+
 class Stages:
     """A group's blocks by the part that they play."""
 
@@ -99,7 +107,8 @@ class Stages:
                 *kernels(self.membrane, "concentrations"),
             ]
         else:
-            stepped = staged.step(first, inputs + currents)
+            potentials = kernels(filter(_writes_reversal_late, self.membrane), "after_states")
+            stepped = staged.step(first, potentials + inputs + currents)
         return [
             *stepped,
             *parts.diffuse,

@@ -22,6 +22,11 @@ SOURCES = {
         STATE { count }
         INITIAL { net_send(1, 1) }
         NET_RECEIVE(weight) { count = count + 1  net_send(1, 1) }""",
+    "chaser": """NEURON { POINT_PROCESS chaser POINTER p }
+        ASSIGNED { p }
+        STATE { x }
+        BREAKPOINT { SOLVE chase METHOD cnexp }
+        DERIVATIVE chase { x' = p - x }""",
     "spy": "NEURON { POINT_PROCESS spy POINTER p RANGE seen }\nASSIGNED { p seen }\nBEFORE STEP { seen = p }",
 }
 
@@ -114,3 +119,13 @@ def test_a_sites_starting_voltage_is_its_cells():
     assert model.sweep({"cell.soma.v": [-50, -40]}, 1)[1]["cell.soma.v"][0] == -40
     cell.v = -60
     assert model.copy().run(1)["cell.soma.v"][0] == model.run(1)["cell.soma.v"][0] == -60
+
+
+def test_a_sweep_equals_a_run_where_instances_of_one_mechanism_read_each_other(files):
+    model = passive()
+    first, second = model.cell.add(files["chaser"]), model.add_copy("other", "cell").chaser
+    second.x = 1
+    first.bind("p", "other.chaser.x")
+    second.bind("p", "cell.chaser.x")
+    swept = model.sweep({"cell.current": np.zeros(8)}, 1, record="*.x", threads=1)
+    assert same(swept[7], model.run(1, record="*.x"))

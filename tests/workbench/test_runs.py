@@ -155,3 +155,16 @@ def test_the_library_names_each_family_with_a_prefix():
     library = ranvier.library_catalogue()
     assert all(name in library for name in ("hh", "liu.NaV", "control.OLeary", "bbp.Ih", "neuron.NetStim"))
     assert "engine.detector" not in library
+
+
+def test_runge_kutta_keeps_its_order_with_a_pool_that_gives_its_own_reversal_potential():
+    def voltage(dt):
+        model = passive(integrator="runge_kutta")
+        model.cell.current = 5
+        model.cell.add("liu.CaS", gbar=0.01)
+        model.cell.add("liu.CalciumPool")
+        model.run(3, dt)
+        return model.cell.v
+
+    coarse, fine = np.diff([voltage(dt) for dt in (0.04, 0.02, 0.01)])
+    assert np.log2(coarse / fine) == pytest.approx(4, abs=0.3)

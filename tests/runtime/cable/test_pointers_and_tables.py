@@ -97,3 +97,14 @@ def test_each_painting_has_its_own_tables(settings):
 def test_a_bad_table_is_refused(table, words):
     with pytest.raises(A.ModelError, match=words):
         A.density("look").table("f", *table)
+
+
+@pytest.mark.parametrize("volumes", [3, 20])
+def test_instances_that_add_to_one_variable_all_count(tmp_path, volumes):
+    sources = {
+        "tally": "NEURON { POINT_PROCESS tally }\nSTATE { count }",
+        "adder": "NEURON { SUFFIX adder POINTER p }\nASSIGNED { p }\nAFTER SOLVE { p = p + 1 }",
+    }
+    decor = A.decor().place(MIDDLE, A.synapse("tally"), "sum").paint("(all)", A.density("adder").bind("p", "sum.count"))
+    run = Run(cell(decor, cylinder(), volumes), {}, 0.1, settings=properties(compiled(tmp_path, **sources)))
+    assert run.simulation.get(0, "sum.count") == 4 * volumes
