@@ -109,7 +109,9 @@ class Block:
             sources = np.where(numbers < 0, -1, self.gids << 32 | numbers)
         self.addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
         self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
-        self._twins = np.arange(len(self.rows.bases), dtype=np.int32)
+        self._own_rows = np.arange(len(self.rows.bases), dtype=np.int32)
+        self._twins = self._own_rows.copy()
+        self._twin_addresses = address(self._own_rows), address(self._twins)
         self._tabled_inputs = b""
         self.record = RECEIVER.new(
             self.keep,
@@ -118,7 +120,7 @@ class Block:
             globals=self._arena.base + 8 * self._globals,
             bases=self.rows.bases,
             masks=self.rows.masks,
-            twins=self._twins,
+            twins=self._own_rows,
             table_dt=np.nan,
             formulas=self.compiled.library["formulas"] if self.interface.table_entries else 0,
             volumes=self._slots_by_lane,
@@ -176,7 +178,12 @@ class Block:
     def clear(self) -> None:
         """Set to 0 all that the kernels write. Until `refresh`, each row reads its own fields, and no table."""
         self._by_row[:, self._variables] = 0
-        self._twins[:], self.record.table_dt = np.arange(len(self._twins)), np.nan
+        self.record.table_dt = np.nan
+        self.share_rows(False)
+
+    def share_rows(self, on: bool) -> None:
+        """Rows are known to be alike only for the values and the step that `refresh` has seen."""
+        self.record.twins = self._twin_addresses[on]
 
     def add_only_to(self, wanted: Collection[str]) -> None:
         """Spare the kernels the sums that nothing reads."""
@@ -206,7 +213,10 @@ class Block:
         return usual | (sharing[pair] >= rate_tables.ENOUGH_INSTANCES)
 
     def _find_twins(self) -> None:
-        """An unused lane takes the steady fields of its row's first instance, or it would tell like rows apart."""
+        """An unused lane takes the steady fields of its row's first instance, or it would tell like rows apart.
+
+        `prepare` overwrites it again, so no row may rely on a lane that its twin does not use.
+        """
         rows, width, fields = (
             len(self._twins),
             self._arena.width,
@@ -219,8 +229,10 @@ class Block:
         lanes = np.where(live, np.arange(width), live.argmax(axis=1)[:, None])
         data[:, fields] = steady = np.take_along_axis(data[:, fields], lanes[:, None], axis=2)
         keys = np.ascontiguousarray(steady.reshape(rows, -1)).view(f"V{8 * len(fields) * width}").ravel()
-        _, first, kind = np.unique(keys, return_index=True, return_inverse=True)
-        self._twins[:] = first[kind]
+        fullest = np.argsort(-live.sum(axis=1), kind="stable")
+        _, first, kind = np.unique(keys[fullest], return_index=True, return_inverse=True)
+        self._twins[fullest] = fullest[first[kind]]
+        self._twins[:] = np.where(self.rows.masks & ~self.rows.masks[self._twins], self._own_rows, self._twins)
 
     def refresh(self, dt: float) -> None:
         """Call this after `prepare` has run for that step."""

@@ -216,6 +216,8 @@ class Group:
         if self._prepared_for != dt:
             self._engine.dt = self._prepared_for = dt
             self._run(self._prepare)
+        for block in self.contents.blocks:
+            block.share_rows(dt == usual_dt)
         self._engine.slack = 0.0 if self.contents.settings.pade else SLACK * usual_dt
 
     def advance(self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any) -> Any:

@@ -43,3 +43,19 @@ def test_a_pointer_cannot_change_the_temperature(settings):
     decor = A.decor().paint("(all)", A.density("heater").bind("p", "celsius"))
     with pytest.raises(ModelError, match="`celsius` stays as it is during a run"):
         A.simulation(recipe([cell(decor)], settings=settings))
+
+
+def test_a_short_step_leaves_rows_that_share_their_constants_right(tmp_path):
+    """The first row of instances has unused lanes, whose constants come from no parameter."""
+    source = """NEURON { SUFFIX fading RANGE tau }
+        PARAMETER { tau = 2 }
+        STATE { x }
+        INITIAL { x = 1 }
+        BREAKPOINT { SOLVE fade METHOD cnexp }
+        DERIVATIVE fade { x' = -x/tau }"""
+    bare, painted = cell(A.decor()), cell(A.decor().paint("(all)", A.density("fading")))
+    cells = [bare] * 3 + [painted] * 45
+    simulation = A.simulation(recipe(cells, settings=properties(compiled(tmp_path, fading=source))))
+    simulation.run(0.51 * U.ms)
+    simulation.run(2 * U.ms)
+    assert [simulation.get(gid, "fading.x")[0] for gid in range(3, len(cells))] == pytest.approx([1 / np.e] * 45)
