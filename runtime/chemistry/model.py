@@ -1,5 +1,9 @@
 """A chemical model, and all that can be done with it."""
 
+import importlib
+from collections.abc import Iterable
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from ranvier.catalogues.files import write_atomically
@@ -77,6 +81,10 @@ class Model(Description):
 
     def graph(self) -> Graph:
         return reaction_graph(list(self))
+
+    def explore(self, parameters: str | Iterable[str] | None = None, **options: Any) -> Any:
+        """Open a copy of it in a browser, with sliders. The options are those of `ranvier.explore`."""
+        return importlib.import_module("ranvier.workbench.explorer.launch").explore(self, parameters, **options)
 
     def to_sbml(self) -> str:
         from ranvier.runtime.chemistry.formats.sbml_writer import sbml_text

@@ -19,12 +19,20 @@ from ranvier.workbench.plots import kinetics, sources
 _HOLD, _FIRST, _LAST = "clamp.holding", "clamp.first", "clamp.last"
 _CLAMP = {_HOLD: -90.0, _FIRST: -60.0, _LAST: 40.0}
 _SHADES = (
-    "#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151", "#a8cf1c", "#e0c200",
+    "#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151",
+    "#a8cf1c", "#e0c200",
 )  # fmt: skip
 # Over this many µm², a current in nA is the same number as its density in mA/cm².
 _AREA = 100.0
 # The shares of the duration before the step, during it and after it.
 _PHASES = (0.1, 0.7, 0.2)
+# A conductance that the file leaves at zero would show nothing.
+_CONDUCTANCES, _STAND_IN = ("gbar", "gmax"), 1e-3
+
+
+def _stand_ins(entry: Entry) -> dict[str, float]:
+    parameters = entry.description.parameters.items()
+    return {name: _STAND_IN for name, one in parameters if name in _CONDUCTANCES and not one.default > 0}
 
 
 class ModFile(Subject):
@@ -55,7 +63,8 @@ class ModFile(Subject):
         self._seen = version
         try:
             entry = Entry(read_definition(self._path))
-            self.notes = list(entry.description.warnings)
+            zeros = (f"`{name}` has no positive default, and starts at {_STAND_IN}." for name in _stand_ins(entry))
+            self.notes = [*entry.description.warnings, *zeros]
         except (ModelError, OSError) as error:
             self._fault = str(error).replace(str(self._path), self._path.name)
             return False
@@ -75,7 +84,7 @@ class ModFile(Subject):
             return []
         described, around = self._entry.description, kinetics.surroundings(self._entry)
         found = [
-            control(name, one.default, one.units, (one.min, one.max), described.name)
+            control(name, _stand_ins(self._entry).get(name, one.default), one.units, (one.min, one.max), described.name)
             for name, one in (described.parameters | described.globals).items()
         ]
         found.append(control("celsius", around["celsius"], "degC", group="Surroundings"))
@@ -90,14 +99,15 @@ class ModFile(Subject):
             return []
         described = self._entry.description
         names = ["current"] * bool(described.currents) + list(described.states)
-        return [Variable(name, described.name, name) for name in names]
+        return [*(Variable(name, described.name, name) for name in names), Variable("v", "clamp", "v")]
 
     def _levels(self, settings: Settings) -> list[float]:
         first, last = (settings.values.get(name, _CLAMP[name]) for name in (_FIRST, _LAST))
-        return np.linspace(first, last, len(_SHADES)).tolist()  # type: ignore[no-any-return]
+        return np.linspace(first, last, len(_SHADES)).tolist()
 
     def _own(self, settings: Settings) -> dict[str, float]:
-        return {name: value for name, value in settings.values.items() if name not in _CLAMP}
+        moved = {name: value for name, value in settings.values.items() if name not in _CLAMP}
+        return _stand_ins(self._compiled()) | moved
 
     def prepared(self, settings: Settings) -> Model:
         """A compartment for each step of the clamp."""
@@ -118,7 +128,7 @@ class ModFile(Subject):
         if settings.duration / settings.step * len(_SHADES) * (len(plotted) + 1) > MOST_VALUES:
             raise ModelError("that is too many samples to keep", hint="shorten the duration, or lengthen the step")
         model, traces = self.prepared(settings), []
-        paths = {name: f"mechanism.{name}" if f"step0.mechanism.{name}" in model else name for name in [*plotted, "v"]}
+        paths = {name: f"mechanism.{name}" if f"step0.mechanism.{name}" in model else name for name in plotted or ["v"]}
         result = model.run(settings.duration, record=[f"step*.{path}" for path in paths.values()], progress=stop.check)
         density = self._compiled().description.kind == "density"
         for name, path in paths.items():
@@ -140,9 +150,9 @@ class ModFile(Subject):
                 )
                 lines = [
                     Line("peak", levels, peaks, "#D55E00", "points"),
-                    Line("end of step", levels, rows[:, -1], "#0072B2", "points"),
+                    Line("at the end", levels, rows[:, -1], "#0072B2", "points"),
                 ]
-                charts.append(Chart("Current against voltage", "Voltage (mV)", currents[0].unit, lines))
+                charts.append(Chart("I–V curve", "Voltage (mV)", currents[0].unit, lines))
         return charts
 
     def python(self, settings: Settings, plotted: Sequence[str]) -> list[str]:

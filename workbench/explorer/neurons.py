@@ -10,9 +10,13 @@ from ranvier.workbench.cell import Cell
 from ranvier.workbench.explorer.charts import Chart, gate_charts
 from ranvier.workbench.explorer.controls import FACTOR, Control, Variable, control, variable
 from ranvier.workbench.explorer.scene import Shape
+from ranvier.workbench.explorer.spaces import shape_of
 from ranvier.workbench.explorer.subject import MOST_VALUES, Run, Settings, Stop, Subject, Trace
 from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.model import INTEGRATORS, Model
+from ranvier.workbench.multiscale.node import NeuronNode
+from ranvier.workbench.multiscale.recording import places_of
+from ranvier.workbench.node import Node
 from ranvier.workbench.plots import shapes, sources
 from ranvier.workbench.point import Point
 from ranvier.workbench.result import Result
@@ -22,7 +26,10 @@ _GATES = ".gate curves"
 _MOST_AT_FIRST, _MOST_PANELS = 6, 6
 
 
-def _shape(part: Cell | Mechanism, count: int) -> Shape:
+def _shape(part: Node, name: str, count: int) -> Shape:
+    if isinstance(part, NeuronNode):
+        return shape_of(part._parts.anatomy, places_of(part._parts.anatomy, part._records[name].sites))
+    assert isinstance(part, Cell | Mechanism)
     cell = sources.cell_of(part)
     cones = shapes.cones(cell.morphology, *sources.by_cable(part, np.arange(count)))
     own = np.flatnonzero(np.isfinite(cones.values))
@@ -94,11 +101,11 @@ class Neurons(Subject):
     def _trace(self, result: Result, name: str, apart: bool, currents: bool) -> Trace:
         node, own = self._model._resolve(name)
         trace = Trace(name, name if apart else own, result.units[name], result[name])
-        if trace.values.ndim == 2 and isinstance(node, Cell | Mechanism):
+        if trace.values.ndim == 2:
             if name not in self._shapes:
-                self._shapes[name] = _shape(node, trace.values.shape[1])
+                self._shapes[name] = _shape(node, own, trace.values.shape[1])
             return trace._replace(panel=name, shape=self._shapes[name])
-        if currents and own == "v":
+        if currents and own == "v" and isinstance(node, Point):
             return trace._replace(panel=name, currents=sources.membrane(result, node.path).currents)
         return trace
 

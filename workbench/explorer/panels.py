@@ -57,7 +57,8 @@ def _by_current(time: Floats, trace: Trace, shown: Indices) -> Iterator[Line]:
         kept = np.ones(ends.shape, bool)
         kept[:-1, 1:] = (np.diff(own) > 1)[:, None]
         points = ends[kept]
-        yield Line(name, *(np.where(points < 0, np.nan, one[points]) for one in (time, trace.values)), colour)
+        x, y = (np.where(points < 0, np.nan, one[points]) for one in (time, trace.values))
+        yield Line(name, x, y, colour)
 
 
 def panels(run: Run, ghost: Run | None, view: View, time_unit: str) -> list[Chart]:

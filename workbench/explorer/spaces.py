@@ -8,6 +8,7 @@ import numpy as np
 from ranvier.workbench.explorer.controls import FACTOR, Control, Variable, control, variable
 from ranvier.workbench.explorer.scene import Shape
 from ranvier.workbench.explorer.subject import MOST_VALUES, Run, Settings, Stop, Subject, Trace
+from ranvier.workbench.multiscale.anatomy import Anatomy
 from ranvier.workbench.multiscale.pacing import stretches
 from ranvier.workbench.multiscale.parts import Record
 from ranvier.workbench.multiscale.recording import Locations, places_of
@@ -17,8 +18,9 @@ from ranvier.workbench.multiscale.spaces import Space
 _MOST_AT_FIRST = 4
 
 
-def _shape(whole: Locations, at: Locations) -> Shape:
-    """What has no value shows behind what has."""
+def shape_of(anatomy: Anatomy, at: Locations) -> Shape:
+    """The locations, and the compartments that hold none of them."""
+    whole = places_of(anatomy, anatomy.compartments)
     bare = np.flatnonzero(~np.isin(whole.names, [name.partition("[")[0] for name in at.names]))
     start, end, diameter = (
         np.concatenate([getattr(whole, key)[bare], getattr(at, key)]) for key in ("start", "end", "diameter")
@@ -35,7 +37,6 @@ class Spaces(Subject):
     def __init__(self, space: Space) -> None:
         self._parts = parts = space._parts.frozen()
         self._built: tuple[object, Simulation] | None = None
-        self._whole = places_of(parts.anatomy, parts.anatomy.compartments)
         self._pools = [name for chemistry, _ in parts.chemistries for name in chemistry.names.pools]
         recorded = [record.field.name for record in parts.records.values()]
         self.plotted = list(dict.fromkeys(recorded or ["v"] * parts.has_membrane + self._pools))[:_MOST_AT_FIRST]
@@ -105,7 +106,7 @@ class Spaces(Subject):
             pieces.append(simulation.run((end - simulation._position) * simulation._dt))
         recording = simulation._joined(pieces)
         traces = [
-            Trace(name, name, one.unit, one.values, _shape(self._whole, one.locations))
+            Trace(name, name, one.unit, one.values, shape_of(self._parts.anatomy, one.locations))
             for name, one in recording.items()
             if name in plotted
         ]

@@ -37,7 +37,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class Settings:
-    """All that decides a run. `values` are the sliders that have moved, and `basis` is what the subject applies them to.
+    """All that decides a run. `values` are the sliders that have moved, and `basis` is what they are applied to.
 
     `step` is the interval between samples where the solver chooses its own steps.
     """

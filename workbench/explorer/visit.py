@@ -1,4 +1,4 @@
-"""What the page shows of a subject, and the commands that change it. One thread at a time may use it, but for `stop`."""
+"""What the page shows of a subject, and the commands that change it. Only `stop` may come from a second thread."""
 
 import math
 import time
@@ -41,6 +41,7 @@ class Visit:
         # What the last good run was made from, and the drag of a slider that it was part of.
         self._made: tuple[Settings, list[str], bool] | None = None
         self._gesture: object = None
+        self._reread, self._took = False, 0.0
         self._active: tuple[object, Stop] = None, Stop()
         self._unwanted: object = object()
         self._survey()
@@ -120,20 +121,22 @@ class Visit:
 
     def _rerun(self, request: Mapping[str, Any], forced: bool) -> None:
         wanted = self._settings, list(self._plotted), self._dominant
-        if wanted == self._made and not forced:
+        if wanted == self._made and not forced and not self._reread:
             return
         self._active = request.get("id"), (stop := Stop())
         if self._unwanted is not None and self._unwanted == request.get("id"):
             raise Stopped
+        began = time.perf_counter()
         run, gesture = self._subject.run(*wanted, stop), request.get("gesture")
-        moved = self._made is not None and (self._made[0] != self._settings or request.get("reread"))
+        moved = self._made is not None and (self._made[0] != self._settings or self._reread)
         if moved and (gesture is None or gesture != self._gesture):
             self._ghost = self._run
         self._run, self._made, self._gesture = run, wanted, gesture
+        self._reread, self._took = False, time.perf_counter() - began
 
     def update(self, request: Mapping[str, Any]) -> Json:
         """Obey the commands, and run once if they call for it. After a fault, the last good plots stay."""
-        began, errors, commands = time.perf_counter(), [], request.get("commands", [])
+        errors, commands = [], request.get("commands", [])
         window = request.get("window")
         self._view = self._view._replace(
             pixels=min(max(int(request.get("pixels", 1000)), 100), 8000),
@@ -144,13 +147,13 @@ class Visit:
                 self._obey(command)
             except (ModelError, TypeError) as error:
                 errors.append(wording(error))
-        changed, stale, stopped = self._subject.has_changed(), True, False
+        stale, stopped = True, False
         try:
-            if changed:
-                self._made = self._made and (self._made[0], ["?"], False)
+            if self._subject.has_changed():
+                self._reread, self._gesture = True, object()
                 if self._subject.refresh():
                     self._survey()
-            self._rerun({**request, "reread": changed}, any(command.get("do") == "run" for command in commands))
+            self._rerun(request, any(command.get("do") == "run" for command in commands))
             stale = False
         except Stopped:
             stopped = True
@@ -162,7 +165,7 @@ class Visit:
             "error": "\n".join(errors),
             "stale": stale,
             "stopped": stopped,
-            "took": 1e3 * (time.perf_counter() - began),
+            "took": 1e3 * self._took,
         }
 
     def _state(self, revision: object) -> Json:
@@ -203,22 +206,27 @@ class Visit:
         described = {"name": trace.name, "names": list(spread), "factor": factor, "unit": unit}
         return scene(shape, run.time, trace.values, marks) | described
 
+    def _current(self) -> Run | None:
+        """The last good run, unless something has changed since."""
+        same = self._made == (self._settings, self._plotted, self._dominant) and not self._reread
+        return self._run if same else None
+
     def extras(self, request: Mapping[str, Any]) -> Json:
         """What can wait until the sliders rest: the plots that are not against time, and the cell in 3-D."""
-        if self._run is None or self._made is None or self._made[1] != self._plotted:
+        if (run := self._current()) is None:
             return {"current": False}
-        settings, charts, errors = self._made[0], list[Chart](), []
+        settings, charts, errors = self._settings, list[Chart](), []
         try:
-            charts += self._subject.charts(settings, self._plotted, self._run)
+            charts += self._subject.charts(settings, self._plotted, run)
         except ModelError as error:
             errors.append(wording(error))
         for title, plot in self._plots.items():
             try:
-                charts.append(user_chart(title, plot(self._subject.prepared(settings), self._run.result)))
+                charts.append(user_chart(title, plot(self._subject.prepared(settings), run.result)))
             except Exception as error:  # It is the user's own code.
                 errors.append(f"in the plot `{title}`: {wording(error)}")
         drawn = [chart.as_json() for chart in charts]
-        return {"current": True, "charts": drawn, "scene": self._scene(self._run), "error": "\n".join(errors)}
+        return {"current": True, "charts": drawn, "scene": self._scene(run), "error": "\n".join(errors)}
 
     def poll(self, request: Mapping[str, Any]) -> Json:
         return {"changed": self._subject.has_changed()}
@@ -229,9 +237,9 @@ class Visit:
             return {"text": "\n".join(self._subject.python(self._settings, self._plotted)) + "\n"}
         if form == "sbml":
             return {"text": self._subject.sbml(self._settings)}
-        if self._run is None or self._made != (self._settings, self._plotted, self._dominant):
+        if (run := self._current()) is None:
             raise ModelError("there are no traces for the present settings, as their run has not finished")
-        columns = {f"time ({self._subject.time_unit})": self._run.time}
-        for trace in series(self._run, self._view.places):
+        columns = {f"time ({self._subject.time_unit})": run.time}
+        for trace in series(run, self._view.places):
             columns[f"{trace.name} ({trace.unit})" if trace.unit else trace.name] = trace.values
         return {"text": write_csv(columns, None)}

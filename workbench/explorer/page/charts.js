@@ -40,7 +40,8 @@ function trace({ name, x, y, colour, style }, width) {
 function heading({ title, lines }) {
   const named = lines.filter(({ name, style }) => name && name !== title && style !== "ghost");
   const some = named.length > MOST_IN_LEGEND ? [named[0], named.at(-1)] : named;
-  const keys = some.map(({ name, colour }) => element("span", { style: `color: ${colour}` }, name));
+  const own = (name) => (name.startsWith(`${title}[`) ? name.slice(title.length + 1, -1).replace(/^\d+$/, "volume $&") : name);
+  const keys = some.map(({ name, colour }) => element("span", { style: `color: ${colour}` }, own(name)));
   if (some !== named) keys.splice(1, 0, element("span", {}, "…"));
   return element("div", { className: "heading" }, element("b", {}, title), ...keys);
 }
@@ -59,18 +60,18 @@ export class Traces {
 
   async draw(panels, span) {
     const margin = { l: 62, r: 20, t: 0, b: 46 }, { width, height } = size(this.div);
-    const inner = Math.max(height - margin.b, 1), each = 1 / panels.length, gap = Math.min(38 / inner, each / 2);
+    const inner = Math.max(height - margin.b, 1), each = 1 / panels.length, gap = Math.min(42 / inner, each / 2);
     const layout = { width, height, margin, font: FONT, hovermode: "closest", uirevision: span };
     if (span !== this.span) [this.span, this.window] = [span, null];
-    layout.xaxis = { ...AXIS, title: { text: panels[0]?.xlabel, standoff: 6 }, anchor: `y${panels.length > 1 ? panels.length : ""}` };
+    layout.xaxis = { ...AXIS, exponentformat: "none", title: { text: panels[0]?.xlabel, standoff: 6 }, anchor: `y${panels.length > 1 ? panels.length : ""}` };
     const data = panels.flatMap((panel, k) => {
       const suffix = k ? k + 1 : "", domain = [Math.max(1 - (k + 1) * each, 0), 1 - k * each - gap];
-      layout[`yaxis${suffix}`] = { ...AXIS, domain, nticks: 6, title: { text: plain(prettyUnit(panel.ylabel)) }, uirevision: panel.title + panel.ylabel };
+      layout[`yaxis${suffix}`] = { ...AXIS, domain, title: { text: plain(prettyUnit(panel.ylabel)) }, uirevision: panel.title + panel.ylabel };
       return panel.lines.map((line) => ({ ...trace(line, 1.5), yaxis: `y${suffix}` }));
     });
     this.headings.replaceChildren(...panels.map((panel, k) => {
       const made = heading(panel);
-      made.style.top = `${k * each * inner + gap * inner - 27}px`;
+      made.style.top = `${k * each * inner + gap * inner - 31}px`;
       return made;
     }));
     const first = !this.div.layout;

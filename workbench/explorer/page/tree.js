@@ -79,7 +79,8 @@ export class Tree {
       if (value < slider.min) slider.min = value;
       if (value > slider.max) slider.max = value;
       if (drag === null) slider.value = value;
-      box.value = short(value);
+      box.value = short(value, 4);
+      box.title = value;
     };
     slider.oninput = () => {
       const grain = 10 ** Math.floor(Math.log10((slider.max - slider.min) / SLIDER_STEPS));
