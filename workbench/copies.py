@@ -43,7 +43,7 @@ def _copy_state(model: "Model", original: "Model", path: str, copies: Sequence[N
     own = {key[len(path) :]: where for key, where in source.keys.items() if key.startswith(f"{path}.")}
     if (state := model._session.state) is None:
         model._session.set(
-            (node, name, source.value(key))
+            (node, name, original[key])
             for copy in copies
             for node in copy._walk()
             for name, field in node._fields.items()

@@ -129,6 +129,10 @@ class Mechanism(Node, kind="mechanism"):
     def _size(self, name: str) -> int:
         return 1 if name in self._entry.description.globals else len(self._coverage()[0])
 
+    def _copies(self, name: str) -> int:
+        """Each instance has its own of a GLOBAL that the code assigns to."""
+        return len(self._coverage()[0])
+
     def _check(self, name: str, given: Any, what: str) -> Value:
         """NEURON takes a parameter's limits as advice for its sliders."""
         described = self._entry.description

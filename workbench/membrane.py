@@ -93,6 +93,8 @@ class Membrane(Node):
                     own = self._ions.setdefault(name, one)
                     own.readers.extend([mechanism] * (one.quantity in use.reads))
                     own.writers.extend([mechanism] * (one.quantity in use.writes))
+        # The order of `Model.find` must not depend on which values have been set.
+        self._ions = dict(sorted(self._ions.items(), key=lambda item: item[1].ion))
         return {"v": VOLTAGE} | {name: self._ion_field(name, one) for name, one in self._ions.items()}
 
     def _ion_field(self, name: str, one: Quantity) -> Field:

@@ -55,6 +55,10 @@ class Node:
         """How many numbers a name stands for."""
         return 1
 
+    def _copies(self, name: str) -> int:
+        """How many a state holds for it, if any."""
+        return self._size(name)
+
     def _check(self, name: str, given: Any, what: str) -> Value:
         field = self._field(name)
         if field.kind == "computed":

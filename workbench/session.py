@@ -100,7 +100,8 @@ class Session:
     def known(self, node: Node, name: str) -> Value | None:
         """The present value, if it can be told without running INITIAL."""
         if self.state is not None and (key := node._key(name)) in self.state.keys:
-            return self.state.value(key)
+            value = self.state.value(key)
+            return value[0] if isinstance(value, tuple) and node._size(name) == 1 else value
         return node._given(name) if name in node._values or node._field(name).kind == "parameter" else None
 
     def get(self, node: Node, name: str) -> Value:
@@ -119,10 +120,9 @@ class Session:
                 keeper = node._keeper(name)
                 self._give(keeper, {**keeper._values, name: node._as_kept(name, value)})
         if self.state is not None:
-            if any(
-                node._field(name).kind == "state" and node._key(name) not in self.state.keys
-                for node, name, _ in accepted
-            ):
+            # Only the machine's keys are complete, and tell which of them share a place, as a site's and its cell's do.
+            foreign = self._machine is None or self.state.keys is not self._machine.keys
+            if foreign and any(node._field(name).kind == "state" for node, name, _ in accepted):
                 self.present()
             assignments = (one for node, name, value in accepted for one in node._assignments(name, value))
             self.state = self.state.changed(assignments)

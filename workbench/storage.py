@@ -102,8 +102,10 @@ def save(model: "Model", path: PathLike) -> None:
 def _check_fit(state: State, nodes: Mapping[str, Node]) -> None:
     for node in nodes.values():
         for name in node._fields:
-            if (own := state.keys.get(node._key(name))) and own.stop - own.start != node._size(name):
-                raise ValueError(f"`{node._key(name)}` has {own.stop - own.start} values, and needs {node._size(name)}")
+            if (own := state.keys.get(node._key(name))) and own.stop - own.start != node._copies(name):
+                raise ValueError(
+                    f"`{node._key(name)}` has {own.stop - own.start} values, and needs {node._copies(name)}"
+                )
     for event in state.events:
         if event.target.partition(".%")[0] not in nodes or event.instance < 0:
             raise ValueError(f"an event is on its way to `{event.target}`, which is not there")

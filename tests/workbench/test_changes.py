@@ -1,5 +1,7 @@
 """A model that has been changed or copied behaves as one that was built so."""
 
+import pickle
+
 import numpy as np
 import pytest
 from small_models import AREA, ball_and_stick, passive, same
@@ -27,6 +29,11 @@ SOURCES = {
         STATE { x }
         BREAKPOINT { SOLVE chase METHOD cnexp }
         DERIVATIVE chase { x' = p - x }""",
+    "adjusted": """NEURON { SUFFIX adjusted NONSPECIFIC_CURRENT i GLOBAL tadj }
+        PARAMETER { tadj = 1 }
+        ASSIGNED { v i celsius }
+        INITIAL { tadj = 2^((celsius - 6.3)/10) }
+        BREAKPOINT { i = 1e-3*tadj*(v + 70) }""",
     "spy": "NEURON { POINT_PROCESS spy POINTER p RANGE seen }\nASSIGNED { p seen }\nBEFORE STEP { seen = p }",
 }
 
@@ -129,3 +136,29 @@ def test_a_sweep_equals_a_run_where_instances_of_one_mechanism_read_each_other(f
     second.bind("p", "cell.chaser.x")
     swept = model.sweep({"cell.current": np.zeros(8)}, 1, record="*.x", threads=1)
     assert same(swept[7], model.run(1, record="*.x"))
+
+
+def test_the_order_of_the_vector_does_not_depend_on_what_has_been_set():
+    model = passive()
+    model.cell.add("hh")
+    names = model.find("*")
+    model.cell.ko = 5
+    assert model.find("*") == model.copy().find("*") == names
+
+
+def test_a_global_that_initial_assigns_to_is_one_number_on_a_whole_cell(files):
+    model, other = ranvier.Model(temperature=16.3), ranvier.Model()
+    model.add_cell("cell", ball_and_stick()).add(files["adjusted"])
+    model.run(1)
+    assert pickle.loads(pickle.dumps(model)).cell.adjusted.tadj == pytest.approx(2)
+    other.add_copy("cell", model.cell)
+    assert other.cell.v == pytest.approx(model.cell.v)
+
+
+def test_a_site_of_a_copied_or_loaded_cell_can_be_set():
+    model = ranvier.Model()
+    model.add_cell("cell", ball_and_stick())
+    model.run(1)
+    loaded = pickle.loads(pickle.dumps(model))
+    loaded.cell.soma.v = model.add_copy("twin", "cell").soma.v = -20
+    assert loaded.run(1)["cell.soma.v"][0] == model.run(1)["twin.soma.v"][0] == -20
