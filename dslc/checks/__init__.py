@@ -2,7 +2,7 @@
 
 from ranvier.dslc.checks.divisions import check_divisions
 from ranvier.dslc.checks.units import check_units
-from ranvier.dslc.checks.unset import check_unset
+from ranvier.dslc.checks.unset import check_early_reads, check_unset
 from ranvier.dslc.diagnostics import Source
 from ranvier.dslc.frontend import Lowered, analyse, conclude
 from ranvier.dslc.passes.module import Module
@@ -17,6 +17,7 @@ def examine(source: Source, include: Includer | None = None) -> Lowered:
     module, kernels = analyse(source, nodes)
     live = prune(kernels, [ref for state in module.having("state") for ref in state.refs])
     _check_methods(module)
+    check_early_reads(module, kernels)
     check_unset(module, live)
     check_divisions(module, live)
     check_units(module, nodes)

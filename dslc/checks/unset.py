@@ -12,12 +12,16 @@ _MOST_COMPARISONS = 6
 _HOLDS = {"lt": (-1,), "le": (-1, 0), "eq": (0,)}
 
 
-def check_unset(module: Module, kernels: Mapping[str, Kernel]) -> None:
+def check_early_reads(module: Module, kernels: Mapping[str, Kernel]) -> None:
+    """The kernels must not be pruned: a store that comes too late is one that nothing reads."""
     stored = {ref for kernel in kernels.values() for ref in kernel.stores}
     for ref, span in module.early_reads.items():
         if ref in stored:
             message = f"`{ref.name}` is read here, at the start, before it is set"
             module.warn(message, span, "it is 0 then; set it first, in INITIAL")
+
+
+def check_unset(module: Module, kernels: Mapping[str, Kernel]) -> None:
     for kernel in kernels.values():
         for ref in (ref for ref in kernel.reads if ref.space == "local" and ref in module.first_reads):
             if _can_hold(needed := _when_needed(kernel.roots, var(ref))):

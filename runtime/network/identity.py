@@ -5,7 +5,7 @@ Each is a pair of a sum and the error allowed in it, since another machine or re
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -97,6 +97,8 @@ def _of_cell(cell: Cell) -> Iterator[_Fact]:
         for places, weights in wave.targets:
             yield "the stimuli", weights
             yield "the places of the stimuli", _pointed(places)
+    for extension in cell.extensions.values():
+        yield from extension.facts()
 
 
 def _of_schedule(schedule: schedule_base) -> list[int]:
@@ -114,6 +116,15 @@ def _gathered(facts: Iterator[tuple[int, _Fact]]) -> Iterator[tuple[str, Column]
     for what, parts in found.items():
         gids, values = zip(*parts, strict=True)
         yield what, _checksums(np.repeat(gids, list(map(len, values))), np.concatenate(values))
+
+
+def of_cells(cells: Mapping[int, Cell]) -> Columns:
+    """For a model that has no connections."""
+    return merged((_PREFIX + what, column) for what, column in _of_cells(cells))
+
+
+def _of_cells(cells: Mapping[int, Cell]) -> Iterator[tuple[str, Column]]:
+    return _gathered((gid, fact) for gid, cell in cells.items() for fact in _of_cell(cell))
 
 
 def of_wiring(group: Group, generators: Sequence[schedule_base]) -> list[tuple[str, Column]]:
@@ -139,8 +150,7 @@ def of_wiring(group: Group, generators: Sequence[schedule_base]) -> list[tuple[s
 def describe(population: Population, wiring: Sequence[tuple[str, Column]]) -> Columns:
     def facts() -> Iterator[tuple[str, Column]]:
         for group in population.groups:
-            cells = group.contents.cells.items()
-            yield from _gathered((gid, fact) for gid, cell in cells for fact in _of_cell(cell))
+            yield from _of_cells(group.contents.cells)
         fired = ((gid, one) for gid, source in population.sources.items() for one in source._schedules)
         yield from _gathered((gid, ("the schedule of spikes", _of_schedule(one))) for gid, one in fired)
         yield from wiring
