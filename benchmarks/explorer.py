@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 import ranvier
 from ranvier import units as U
 
-DURATION, MOVES, WARM_UP = 5000.0, 40, 5
+DURATION, MOVES, WARM_UP = 5000.0, 60, 10
 DENSITIES = {"NaV": 3396, "CaT": 42, "CaS": 51, "ACurrent": 228, "KCa": 1812, "Kd": 1133, "HCurrent": 20}  # µS/mm²
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # The clock stops in the first task after the frame that paints the new trace.
@@ -61,7 +61,7 @@ def main():
         for label, coloured in (("slider to redrawn plot", False), ("the same, coloured by current", True)):
             page.locator("#dominant").set_checked(coloured)
             page.locator("#status", has_text="Ran in").wait_for()
-            took = [page.evaluate(MOVE, 0.2 + 0.003 * k) for k in range(WARM_UP + MOVES)][WARM_UP:]
+            took = [page.evaluate(MOVE, 0.2 + 0.002 * k) for k in range(WARM_UP + MOVES)][WARM_UP:]
             median, slow = statistics.median(took), statistics.quantiles(took, n=10)[-1]
             print(f"{label:34} median {median:5.1f} ms, 9 in 10 under {slow:5.1f} ms; {median / alone:.1f} × the run")
         browser.close()

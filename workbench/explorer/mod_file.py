@@ -12,7 +12,6 @@ from ranvier.dslc.ir.mechanism import ION_QUANTITIES
 from ranvier.workbench.explorer.charts import Chart, Line, gate_charts
 from ranvier.workbench.explorer.controls import Control, Variable, control
 from ranvier.workbench.explorer.subject import MOST_VALUES, Run, Settings, Stop, Subject, Trace
-from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.model import INTEGRATORS, Model
 from ranvier.workbench.plots import kinetics, sources
 
@@ -103,25 +102,32 @@ class ModFile(Subject):
 
     def _levels(self, settings: Settings) -> list[float]:
         first, last = (settings.values.get(name, _CLAMP[name]) for name in (_FIRST, _LAST))
-        return np.linspace(first, last, len(_SHADES)).tolist()
+        return [float(level) for level in np.linspace(first, last, len(_SHADES))]
 
     def _own(self, settings: Settings) -> dict[str, float]:
         moved = {name: value for name, value in settings.values.items() if name not in _CLAMP}
         return _stand_ins(self._compiled()) | moved
 
     def prepared(self, settings: Settings) -> Model:
-        """A compartment for each step of the clamp."""
+        """A compartment for each step of the clamp. A junction is held, and its peer is stepped."""
         entry, given, hold = self._compiled(), self._own(settings), settings.values.get(_HOLD, _CLAMP[_HOLD])
         around = kinetics.surroundings(entry)
         around |= {name: given.pop(name) for name in around.keys() & given.keys()}
         model = Model(temperature=around.pop("celsius"), dt=settings.step, integrator=settings.method)
         for k, level in enumerate(self._levels(settings)):
-            cell = model.add_compartment(f"step{k}", area=_AREA, v=hold)
-            cell._attach("mechanism", Mechanism(*self._catalogue_entry()), given)
+            cell = stepped = model.add_compartment(f"step{k}", area=_AREA, v=hold)
+            if entry.description.kind == "junction":
+                stepped = model.add_compartment(f"pre{k}", area=_AREA, v=hold)
+                cell.voltage_clamp(hold)
+                mechanism = model.connect(stepped, cell, self, name="mechanism", mutual=False)
+            else:
+                mechanism = cell.add(self, name="mechanism")
+            for name, value in given.items():
+                mechanism[name] = value
             for name in (name for name in around if cell._field(name).kind != "computed"):
                 cell[name] = around[name]
             before, during, _ = (share * settings.duration for share in _PHASES)
-            cell.voltage_clamp([(before, hold), (during, level), (settings.duration, hold)])
+            stepped.voltage_clamp([(before, hold), (during, level), (settings.duration, hold)])
         return model
 
     def run(self, settings: Settings, plotted: Sequence[str], currents: bool, stop: Stop) -> Run:
@@ -138,7 +144,7 @@ class ModFile(Subject):
         return Run(result.time, traces, result)
 
     def charts(self, settings: Settings, plotted: Sequence[str], run: Run) -> list[Chart]:
-        charts = gate_charts(sources.gate_curves(self, **self._own(settings)))  # type: ignore[arg-type]
+        charts = gate_charts(sources.gate_curves(self, **self._own(settings)))
         if currents := [trace for trace in run.traces if trace.panel == "current"]:
             begin, end = settings.duration * np.cumsum(_PHASES[:2])
             # The samples next to an edge still belong to the voltage before it.

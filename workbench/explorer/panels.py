@@ -50,7 +50,10 @@ def _shown(time: Floats, values: Floats, view: View) -> Indices:
 
 def _by_current(time: Floats, trace: Trace, shown: Indices) -> Iterator[Line]:
     """A line for each current, broken where another dominates."""
-    owners = dominant_current(trace.values, trace.currents)[(shown[:-1] + shown[1:]) // 2]
+    # Each drawn piece is judged at its middle, by that sample and the next.
+    pairs = ((shown[:-1] + shown[1:]) // 2)[:, None] + [0, 1]
+    currents = {name: values[pairs.ravel()] for name, values in trace.currents.items()}
+    owners = dominant_current(trace.values[pairs.ravel()], currents)[::2]
     for owner, (name, colour) in enumerate([("", GREY), *colours(trace.currents).items()], -1):
         own = np.flatnonzero(owners == owner)
         ends = np.column_stack([shown[own], shown[own + 1], np.full(len(own), -1)])

@@ -9,6 +9,7 @@ from ranvier.workbench.explorer.controls import FACTOR, Control, Variable, contr
 from ranvier.workbench.explorer.scene import Shape
 from ranvier.workbench.explorer.subject import MOST_VALUES, Run, Settings, Stop, Subject, Trace
 from ranvier.workbench.multiscale.anatomy import Anatomy
+from ranvier.workbench.multiscale.fields import Field
 from ranvier.workbench.multiscale.pacing import stretches
 from ranvier.workbench.multiscale.parts import Record
 from ranvier.workbench.multiscale.recording import Locations, places_of
@@ -55,7 +56,13 @@ class Spaces(Subject):
         names = [f"{one.name}.{key}" for one in mechanisms for key in one.entry.description.parameters]
         names += [name for chemistry, _ in parts.chemistries for name in chemistry.names.numbers]
         offers = parts.offers()
-        return [name for name in names if len(offers.get(name, ())) == 1 and offers[name][0]().writes]
+        fields = (offers[name][0]() for name in names if len(offers.get(name, ())) == 1)
+        return [field.name for field in fields if field.writes and not self._is_driven(field)]
+
+    def _is_driven(self, field: Field) -> bool:
+        """A slider would do nothing to what a stimulus or an adaptor sets everywhere."""
+        places = field.places()
+        return bool(np.isin(places.indices, self._parts.couplings.claimed.get(places.variable, ())).all())
 
     def _group(self, name: str) -> str | None:
         return "Pools" if name in self._pools else None

@@ -130,6 +130,17 @@ def test_a_mod_files_clamp_currents_are_densities(serve, mod_file):
     assert current == pytest.approx(0.002 * (v + 100) / (1 + np.exp((-20 - v) / 10)), rel=1e-6)
 
 
+def test_a_junction_is_held_while_its_peer_is_stepped(serve, tmp_path):
+    (path := tmp_path / "gap.mod").write_text(
+        "NEURON { JUNCTION_PROCESS gap NONSPECIFIC_CURRENT i RANGE g }\nPARAMETER { g = 2 }\n"
+        "BREAKPOINT { i = g*(v - v_peer) }\n"
+    )
+    client = serve(path)
+    assert client.do()["error"] == ""
+    v, current = client.lines(client.post("extras")["charts"][-1])["at the end"]
+    assert current == pytest.approx(2 * (-90 - v))
+
+
 def test_a_mod_file_that_starts_broken_can_be_mended(serve, mod_file):
     text = mod_file.read_text()
     mod_file.write_text(text.replace("STATE", "STAT"))

@@ -16,7 +16,11 @@ export function setOptions(select, names, chosen) {
 export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 export const prettyUnit = (unit) =>
-  unit.replace(/\bu(?=[A-Zm])/g, "µ").replace(/m2\b/, "m²").replace(/m3\b/, "m³").replace("degC", "°C");
+  unit
+    .replace(/\bu(?=[A-Zm])/g, "µ")
+    .replace(/m2\b/, "m²")
+    .replace(/m3\b/, "m³")
+    .replace("degC", "°C");
 
 export function short(value, digits = 6) {
   const rounded = Number(value.toPrecision(digits));

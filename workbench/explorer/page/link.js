@@ -14,7 +14,8 @@ export async function post(action, body = {}) {
 }
 
 export function unpack(text, Type = Float64Array) {
-  const binary = atob(text), bytes = new Uint8Array(binary.length);
+  const binary = atob(text),
+    bytes = new Uint8Array(binary.length);
   for (let k = 0; k < bytes.length; k++) bytes[k] = binary.charCodeAt(k);
   return new Type(bytes.buffer);
 }
@@ -42,7 +43,10 @@ export class Link {
   }
 
   hurry(active) {
-    active.timer ??= setTimeout(() => this.active === active && this.stop(), active.began + PATIENCE - performance.now());
+    active.timer ??= setTimeout(
+      () => this.active === active && this.stop(),
+      active.began + PATIENCE - performance.now(),
+    );
   }
 
   stop() {
@@ -56,7 +60,11 @@ export class Link {
       this.active = { id: Math.random(), began: performance.now() };
       this.page.busy();
       try {
-        const state = await post("update", { id: this.active.id, commands: this.waiting.splice(0), ...this.page.view() });
+        const state = await post("update", {
+          id: this.active.id,
+          commands: this.waiting.splice(0),
+          ...this.page.view(),
+        });
         await this.page.updated(state, this.waiting);
         good = !state.stale;
       } catch (error) {

@@ -9,7 +9,10 @@ import { Tree } from "./tree.js";
 
 const POLL_MS = 300;
 
-let layout = null, revision = null, runError = "", snapshots = "";
+let layout = null,
+  revision = null,
+  runError = "",
+  snapshots = "";
 
 function say(id, text) {
   if (byId(id).textContent !== text) byId(id).textContent = text;
@@ -42,14 +45,19 @@ async function updated(state, waiting) {
   for (const [id, value] of Object.entries(state.settings)) if (!byId(id).dataset.typing) byId(id).value = value;
   if (!waiting.length) byId("dominant").checked = state.dominant;
   if (snapshots !== (snapshots = JSON.stringify(state.snapshots))) {
-    const button = (name) => element("button", { title: "Restore", onclick: () => send({ do: "restore", name }) }, name);
+    const button = (name) =>
+      element("button", { title: "Restore", onclick: () => send({ do: "restore", name }) }, name);
     byId("snapshots").replaceChildren(...state.snapshots.map(button));
   }
   say("error", (runError = state.error));
   say("notes", state.notes.join("\n"));
   document.body.classList.toggle("stale", state.stale);
   await traces.draw(state.panels, byId("duration").value);
-  byId("status").textContent = state.stopped ? "Stopped" : state.stale ? "Failed" : `Ran in ${Math.round(state.took)} ms`;
+  byId("status").textContent = state.stopped
+    ? "Stopped"
+    : state.stale
+      ? "Failed"
+      : `Ran in ${Math.round(state.took)} ms`;
   document.dispatchEvent(new Event("redrawn"));
 }
 
@@ -66,7 +74,9 @@ function failed(error) {
 }
 
 const link = new Link({
-  updated, rested, failed,
+  updated,
+  rested,
+  failed,
   busy: () => (byId("status").textContent = "Running…"),
   view: () => ({ revision, gesture: tree.gesture, pixels: traces.div.clientWidth, window: traces.window }),
 });

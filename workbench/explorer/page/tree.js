@@ -2,7 +2,9 @@
 
 import { byId, element, prettyUnit, short } from "./elements.js";
 
-const OPEN_ROWS = 80, MOST_GROUPS = 400, SLIDER_STEPS = 1000;
+const OPEN_ROWS = 80,
+  MOST_GROUPS = 400,
+  SLIDER_STEPS = 1000;
 
 export class Tree {
   layout = { controls: [], variables: [] };
@@ -24,7 +26,9 @@ export class Tree {
   build(layout = this.layout) {
     this.layout = layout;
     this.refreshers = [];
-    const text = byId("search").value.trim().replace(/[.+^${}()|[\]\\]/g, "\\$&");
+    const text = byId("search")
+      .value.trim()
+      .replace(/[.+^${}()|[\]\\]/g, "\\$&");
     const pattern = new RegExp(text.replace(/\*+/g, ".*").replaceAll("?", "."), "i");
     const groups = new Map();
     for (const kind of ["controls", "variables"]) {
@@ -51,7 +55,8 @@ export class Tree {
     const fill = () => {
       if (made.children.length > 1) return;
       made.append(...controls.map((control) => this.row(control)));
-      if (variables.length) made.append(element("div", { className: "chips" }, ...variables.map((one) => this.chip(one))));
+      if (variables.length)
+        made.append(element("div", { className: "chips" }, ...variables.map((one) => this.chip(one))));
     };
     if (open) fill();
     made.ontoggle = () => (fill(), this.show());
@@ -63,14 +68,22 @@ export class Tree {
     const slider = element("input", { type: "range", min: low, max: high, step, ariaLabel: name });
     const box = element("input", { type: "number", step, ariaLabel: `${name} value` });
     const title = element("span", { title: `${name}: click to undo a change` }, label);
-    const row = element("div", { className: "control" }, title, slider, box, element("span", { className: "unit" }, prettyUnit(unit)));
+    const row = element(
+      "div",
+      { className: "control" },
+      title,
+      slider,
+      box,
+      element("span", { className: "unit" }, prettyUnit(unit)),
+    );
     const set = (value, gesture) => {
       this.gesture = gesture;
       this.values[name] = value;
       refresh();
       this.send({ do: "set", name, value });
     };
-    let drag = null, shown;
+    let drag = null,
+      shown;
     const refresh = () => {
       const value = Object.hasOwn(this.values, name) ? this.values[name] : first;
       if (value === shown || value === null) return;
