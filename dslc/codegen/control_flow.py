@@ -74,6 +74,10 @@ class Code:
     def number(self, value: float, width: int = 1) -> Value:
         return Value(self.builder, literal(lanes(F64, width), value))
 
+    def anything(self, width: int = 1) -> Value:
+        """A number that will not be used, and so costs no instruction."""
+        return Value(self.builder, ir.Constant(lanes(F64, width), ir.Undefined))
+
     def integer(self, value: Value | int) -> Value:
         return value if isinstance(value, Value) else Value(self.builder, literal(I64, value))
 

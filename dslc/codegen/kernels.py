@@ -39,7 +39,10 @@ def _position(row: Row) -> rate_tables.Place:
 def _read_table(row: Row, inputs: list[Ref], ahead: tuple[Array, Array] | None) -> None:
     """Give the row its table's entries: looked up where the table answers, and from the formulas elsewhere."""
     code, block, width, count = row.code, row.block, row.width, row.block.interface.table_entries
-    entries = [code.variable(code.number(float("nan"), width)) for _ in range(count)]
+    entries = [
+        code.variable(code.number(float("nan"), width)),
+        *(code.variable(code.anything(width)) for _ in range(count - 1)),
+    ]
     if ahead is None:
         start, x, in_range = _position(row)
         starts, offsets = [start], [x]

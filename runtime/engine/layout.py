@@ -92,7 +92,7 @@ def _masks(slots: Indices, starts: Indices, width: int) -> Indices:
 
 
 def _schedule(parents: Indices, heights: Indices, slots: Indices, width: int) -> list[NDArray[np.int32]]:
-    """No two edges of a level have the same parent, and all of a child's own children are in earlier levels."""
+    """A level is its rows and then its single edges. In that order, all of a child's own children come before it."""
     nodes = np.flatnonzero(parents >= 0)
     child, parent, height = slots[nodes], slots[parents[nodes]], heights[nodes]
     rank = ranks(height, parent)
@@ -104,7 +104,8 @@ def _schedule(parents: Indices, heights: Indices, slots: Indices, width: int) ->
     wide = np.bincount(bunch) > 1
     first, single = starts[wide], starts[~wide]
     row_edges = [child[first] // width * width, parent[first] // width * width, _masks(child, starts, width)[wide]]
-    bounds = np.arange(level.max(initial=-1) + 2)
+    # A level with no rows needs no loops of its own: its edges run on from the single ones before it.
+    bounds = np.unique([0, *level[first].tolist(), level.max(initial=-1) + 1])
     levels = [3 * np.searchsorted(level[first], bounds), 2 * np.searchsorted(level[single], bounds)]
     roots = np.sort(slots[(parents < 0) & (heights > 0)])
     starts = runs(roots // width)[2]

@@ -10,10 +10,10 @@ from ranvier.dslc.records import address
 from ranvier.runtime.engine import native
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.fusion import Fusion
+from ranvier.runtime.engine.fusion import Fusion, RowFusion
 from ranvier.runtime.engine.records import PHASE
 
-# A group that has been asked for this many steps is likely to repay the tenth of a second that fusing takes.
+# A group that has been asked for this many steps of a row is likely to repay the tenth of a second that fusing takes.
 STEPS_BEFORE_FUSING = 100_000
 
 
@@ -37,8 +37,8 @@ class StepProgram:
     def replace(self, phases: Sequence[Phase]) -> None:
         self._ticks = self.ticks()
         self._phases, self._plain = phases, phase_table(phases, self._contents.width)
-        self._quick, self.settled = self._plain, self._contents.width > 1
-        self._fusion: Fusion | None = None
+        self._quick, self.settled = self._plain, False
+        self._fusion: Fusion | RowFusion | None = None
         self._install()
 
     def _install(self) -> None:
@@ -47,13 +47,14 @@ class StepProgram:
 
     def expect(self, steps: int) -> None:
         """Until it is `settled`, tell it of each stretch of steps that is about to be taken."""
-        self._steps += steps
+        width = self._contents.width
+        self._steps += steps * (self._contents.layout.size // width if width > 1 else 1)
         first = self._fusion is None
-        self._fusion = self._fusion or Fusion(self._contents, self._phases)
+        self._fusion = self._fusion or (Fusion if width == 1 else RowFusion)(self._contents, self._phases)
         if not self._fusion.worthwhile:
             self.settled = True
         elif self._steps >= STEPS_BEFORE_FUSING or (first and self._fusion.is_compiled):
-            self._quick, self.settled = phase_table(self._fusion.phases(), 1), True
+            self._quick, self.settled = phase_table(self._fusion.phases(), width), True
             self._install()
 
     def profile(self, on: bool) -> None:

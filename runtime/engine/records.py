@@ -92,6 +92,9 @@ TREE = Record(
     injected="*f64",
 )
 
+# For each row of the membrane and each of some blocks, the block's own row there, or -1.
+FUSED_ROWS = Record(tree=TREE, rows="*i32")
+
 # A run of slots to `clear`, to `copy` into, to `mix` as `keep * target + scale * source`, or to `limit` to `scale`.
 RANGE = Record(count="i64", target="*f64", source="*f64", keep="f64", scale="f64")
 

@@ -111,7 +111,7 @@ class Population:
             if gathered:
                 to_come = max(1, round(left * size / len(gathered) / GROUP_SIZE))
                 to_come += -(made + to_come) % threads
-                if not loose or len(gathered) * to_come >= left:
+                if not loose or (len(gathered) + 0.5) * to_come >= left:
                     self._close(gathered)
                     left, size, made, gathered = left - len(gathered), 0, made + 1, {}
         if gathered:

@@ -17,7 +17,7 @@ from ranvier.dslc.ir.expr import Ref
 from ranvier.dslc.ir.kernel import Kernel
 from ranvier.runtime.engine.fusion import Clearing, KernelCall, LoneSolve, Piece
 from ranvier.runtime.engine.native.events import is_due
-from ranvier.runtime.engine.native.tree import balance, check_finite
+from ranvier.runtime.engine.native.tree import check_finite, step_alone
 from ranvier.runtime.engine.records import ENGINE, RECEIVER, WAVEFORMS
 
 if TYPE_CHECKING:
@@ -81,20 +81,16 @@ class _Instance(Row):
                 (self._memory.add if ref in sums else self._memory.__setitem__)(place, value)
 
 
-def _kernel(
-    code: Code, engine: Fields, memory: _Memory, call: KernelCall, interface: Interface, kernel: Kernel
-) -> None:
-    block = Block(code, interface, Fields(RECEIVER, engine.blocks[call.block]), engine, 1)
-    block.load(ref for ref in variables_used(interface, kernel) if ref.space in ("clock", "event"))
+def _kernel(block: Block, memory: _Memory, call: KernelCall, kernel: Kernel) -> None:
+    block.load(ref for ref in variables_used(block.interface, kernel) if ref.space in ("clock", "event"))
     for number in range(len(call.slots)):
         run_on_row(_Instance(block, memory, call, number), call.kernel, kernel)
 
 
-def _solve(code: Code, engine: Fields, memory: _Memory, solve: LoneSolve) -> None:
+def _solve(code: Code, engine: Fields, memory: _Memory, solve: LoneSolve, rate: Value) -> None:
     for x, capacity, area, current, conductance, injected in solve.places:
         given = (memory[place] for place in (x, area, current, conductance, injected))
-        weight, right = balance(code, solve.exponential, memory[capacity] * (solve.rate / engine.dt), *given)
-        memory[x] = right / weight
+        memory[x] = step_alone(code, solve.exponential, memory[capacity] * rate, *given)
         memory.clear(current)
         memory.clear(conductance)
         check_finite(code, engine, memory[x], 0)
@@ -105,18 +101,24 @@ class _Emitter:
         self._interfaces, self._sums = [block.interface for block in blocks], sums
         self._kernels = [block.entry.definition.program(block.options).kernels for block in blocks]
 
+    def begin(self, code: Code, engine: Fields, run: Sequence[Piece]) -> None:
+        """Read what stays the same from step to step."""
+        self._rates = {piece.rate: piece.rate / engine.dt for piece in run if isinstance(piece, LoneSolve)}
+        self._blocks = [
+            Block(code, interface, Fields(RECEIVER, engine.blocks[index]), engine, 1)
+            for index, interface in enumerate(self._interfaces)
+        ]
+
     def pieces(self, code: Code, engine: Fields, memory: _Memory, run: Sequence[Piece]) -> None:
         for piece in run:
             if isinstance(piece, KernelCall):
                 memory.zeros.update(self._sums if piece.first_sum else ())
-                _kernel(
-                    code, engine, memory, piece, self._interfaces[piece.block], self._kernels[piece.block][piece.kernel]
-                )
+                _kernel(self._blocks[piece.block], memory, piece, self._kernels[piece.block][piece.kernel])
             elif isinstance(piece, Clearing):
                 for place in piece.places:
                     memory.clear(place)
             else:
-                _solve(code, engine, memory, piece)
+                _solve(code, engine, memory, piece, self._rates[piece.rate])
 
     def _changing(self, run: Sequence[Piece]) -> list[int]:
         places: list[int | None] = [row[0] for piece in run if isinstance(piece, LoneSolve) for row in piece.places]
@@ -154,5 +156,6 @@ def llvm_text(
     for number, run in enumerate(runs):
         with unit.function(f"run{number}", [I64] * 2) as code:
             engine = Fields(ENGINE, code.arguments[1])
+            emitter.begin(code, engine, run)
             (emitter.steps if whole else emitter.pieces)(code, engine, _Memory(code, engine.arena), run)
     return str(unit.module)

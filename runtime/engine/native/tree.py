@@ -4,7 +4,7 @@
 arithmetic, and a parent takes its children in an order that its own cell decides, so the layout changes no result.
 """
 
-from typing import Any
+from collections.abc import Callable
 
 from ranvier.dslc.codegen import maths
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
@@ -29,25 +29,32 @@ class _Lanes:
         array[self.first] = value if self.mask is None else self.mask.pick(value, self[array])
 
 
-def balance(
-    code: Code,
-    exponential: bool,
-    storing: Value,
-    v: Value,
-    area: Value,
-    current: Value,
-    conductance: Value,
-    injected: Value,
-) -> tuple[Value, Value]:
-    """Both sides of a control volume's equation, but for its neighbours. `storing` is its capacitance over the step.
+_Action = Callable[[_Lanes, _Lanes], None]
+
+
+def _load(code: Code, exponential: bool, storing: Value, area: Value, conductance: Value) -> Value:
+    """What a change of voltage costs in current. `storing` is the capacitance over the step.
 
     The `exponential` form changes that so as to be exact for constant conductances.
     """
-    area = area * PER_AREA
     if exponential:
         storing = (storing > 0).pick(storing * maths.FUNCTIONS["exprelr"](code, area * conductance / storing), 0)
-    weight = code.fma(area, conductance, storing)
-    return weight, code.fma(weight, v, code.fma(-area, current, injected))
+    return code.fma(area, conductance, storing)
+
+
+def step_alone(code: Code, exponential: bool, storing: Value, *membrane: Value) -> Value:
+    """The next voltage where there are no neighbours. The division need not wait for the current."""
+    v, area, current, conductance, injected = membrane
+    area = area * PER_AREA
+    return code.fma(code.fma(-area, current, injected), 1 / _load(code, exponential, storing, area, conductance), v)
+
+
+def equation(code: Code, exponential: bool, storing: Value, *membrane: Value) -> tuple[Value, Value]:
+    """Both sides of a control volume's equation, but for its neighbours."""
+    v, area, current, conductance, injected = membrane
+    area = area * PER_AREA
+    load = _load(code, exponential, storing, area, conductance)
+    return load, code.fma(load, v, code.fma(-area, current, injected))
 
 
 def check_finite(code: Code, engine: Fields, x: Value, site: Value | int, live: Value | None = None) -> None:
@@ -65,14 +72,18 @@ class _Solver:
         self.x, self.capacity, self.rate = tree.x, tree.capacity, tree.rate / self.engine.dt
         self.membrane = tree.area, tree.current, tree.conductance, tree.injected
 
-    def _equation(self, at: _Lanes) -> tuple[Value, Value]:
+    def _take_membrane(self, at: _Lanes) -> list[Value]:
         """The mechanisms' sums are left at 0 for the next step."""
-        storing = at[self.capacity] * self.rate
+        values = [at[array] for array in (self.x, *self.membrane)]
+        at[self.membrane[1]] = at[self.membrane[2]] = self.code.number(0, self.width)
+        return values
+
+    def _equation(self, at: _Lanes) -> tuple[Value, Value]:
+        """Both sides, but for the neighbours."""
+        code, storing = self.code, at[self.capacity] * self.rate
         if self.method == "diffusion":
             return storing, storing * at[self.x]
-        sides = balance(self.code, self.method == "exponential", storing, at[self.x], *(at[a] for a in self.membrane))
-        at[self.membrane[1]] = at[self.membrane[2]] = self.code.number(0, self.width)
-        return sides
+        return equation(code, self.method == "exponential", storing, *self._take_membrane(at))
 
     def _check(self, x: Value, live: Value | None = None) -> None:
         check_finite(self.code, self.engine, x, self.tree.address, live)
@@ -85,14 +96,19 @@ class _Solver:
     def _mask(self, masks: Array, index: Value) -> Value | None:
         return masks.load(index, 1).as_mask(self.width) if self.width > 1 else None
 
-    def _level(self, level: Value, action: Any) -> None:
-        code, width, levels = self.code, self.width, self.levels
-        if width > 1:
-            with code.each(levels[2 * level], levels[2 * level + 2], 3) as k:
+    def _rows(self, level: Value, action: _Action) -> None:
+        if self.width > 1:
+            with self.code.each(self.levels[2 * level], self.levels[2 * level + 2], 3) as k:
                 mask = self._mask(self.row_edges, k + 2)
-                action(_Lanes(self.row_edges[k], width, mask), _Lanes(self.row_edges[k + 1], width, mask))
-        with code.each(levels[2 * level + 1], levels[2 * level + 3], 2) as k:
+                action(_Lanes(self.row_edges[k], self.width, mask), _Lanes(self.row_edges[k + 1], self.width, mask))
+
+    def _singles(self, action: _Action, start: Value, stop: Value, step: int) -> None:
+        with self.code.each(start, stop, step) as k:
             action(_Lanes(self.edges[k], 1), _Lanes(self.edges[k + 1], 1))
+
+    def _level(self, level: Value, action: _Action) -> None:
+        self._rows(level, action)
+        self._singles(action, self.levels[2 * level + 1], self.levels[2 * level + 3], 2)
 
     def _eliminate(self, child: _Lanes, parent: _Lanes) -> None:
         """Leaves the child as `x = right + diagonal * (the parent's x)`."""
@@ -108,19 +124,22 @@ class _Solver:
 
     def solve(self) -> None:
         code, tree, width = self.code, self.tree, self.width
-        with code.each(0, tree.lone, width) as first:
+        with code.each(0, 0 if self.method == "diffusion" else tree.lone, width) as first:
             at = _Lanes(first, width)
-            weight, right = self._equation(at)
-            at[self.x] = new = right / weight
+            storing = at[self.capacity] * self.rate
+            at[self.x] = new = step_alone(code, self.method == "exponential", storing, *self._take_membrane(at))
             self._check(new)
-        with code.when(tree.root_count.equals(0)):
-            code.leave()
-        self._load_edges()
-        faces, roots = tree.faces, tree.roots
+        diagonal, rights, faces = tree.diagonal, tree.right, tree.faces
         with code.each(tree.lone, tree.size, width) as first:
             at = _Lanes(first, width)
             weight, right = self._equation(at)
-            at[self.diagonal], at[self.right] = weight + at[faces], right
+            at[diagonal], at[rights] = weight + at[faces], right
+        code.call("eliminate", *code.arguments)
+
+    def eliminate(self) -> None:
+        """Solve the equations that have been set up."""
+        code, tree, width, roots = self.code, self.tree, self.width, self.tree.roots
+        self._load_edges()
         with code.each(0, tree.level_count) as level:
             self._level(level, self._eliminate)
         with code.each(0, 2 * tree.root_count, 2) as k:
@@ -128,7 +147,8 @@ class _Solver:
             at[self.x] = new = at[self.right] / at[self.diagonal]
             self._check(new, at.mask)
         with code.each(tree.level_count - 1, -1, -1) as level:
-            self._level(level, self._substitute)
+            self._singles(self._substitute, self.levels[2 * level + 3] - 2, self.levels[2 * level + 1] - 2, -2)
+            self._rows(level, self._substitute)
 
     def _flow(self, child: _Lanes, parent: _Lanes) -> None:
         flow = child[self.face] * (parent[self.x] - child[self.x])
@@ -152,6 +172,8 @@ class _Solver:
 
 
 def emit(unit: Unit, width: int) -> None:
+    with unit.function("eliminate", [I64] * 2) as code:
+        _Solver(code, width, "").eliminate()
     for method in ("cable", "exponential", "diffusion"):
         with unit.function(f"solve_{method}", [I64] * 2) as code:
             _Solver(code, width, method).solve()
