@@ -15,12 +15,12 @@ def forest(rng, trees, size):
 
 
 def levels_of(layout, width):
-    """Each level's edges, as pairs of slots."""
+    """The edges that are eliminated at once, as pairs of slots, in order."""
     rows, singles = layout.row_edges.tolist(), layout.edges.tolist()
     for (row, single), (row_end, single_end) in zip(layout.levels[:-1], layout.levels[1:], strict=True):
-        wide = rows[row // 3 : row_end // 3]
-        edges = [(child + k, parent + k) for child, parent, mask in wide for k in range(width) if mask >> k & 1]
-        yield edges + [tuple(edge) for edge in singles[single // 2 : single_end // 2]]
+        for child, parent, mask in rows[row // 3 : row_end // 3]:
+            yield [(child + k, parent + k) for k in range(width) if mask >> k & 1]
+        yield from ([tuple(edge)] for edge in singles[single // 2 : single_end // 2])
 
 
 @pytest.mark.parametrize("width", [1, 2, 4, 8])

@@ -97,3 +97,16 @@ def test_runge_kutta_refuses_a_control_volume_with_no_capacitance(bench):
     cell.membrane["capacitance"][1] = 0
     with pytest.raises(ModelError, match="control volume 1 has none"):
         bench.run(cell, 1, integrator="runge_kutta")
+
+
+@pytest.mark.parametrize("integrator", ["implicit_euler", "crank_nicolson", "exponential_euler"])
+def test_rows_of_lone_cells_give_the_same_bits_when_fused(bench, monkeypatch, integrator):
+    kinds = (["hh", "pas"], ["hh"])
+    cells = {gid: bench.cell(nanoamps=0.3 + 0.01 * gid, mechanisms=kinds[gid == 3]) for gid in range(21)}
+    monkeypatch.setattr(program, "STEPS_BEFORE_FUSING", 0)
+    fused, spikes = bench.run(cells, 800, integrator=integrator)
+    assert (len(fused._program._quick) < len(fused._program._plain)) == (integrator != "crank_nicolson")
+    monkeypatch.setattr(program.StepProgram, "expect", lambda self, steps: None)
+    plain, expected = bench.run(cells, 800, integrator=integrator)
+    assert len(spikes) and np.array_equal(spikes, expected)
+    assert all(bench.read(fused, "v", gid) == bench.read(plain, "v", gid) for gid in cells)
