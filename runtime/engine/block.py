@@ -99,6 +99,8 @@ class Block:
 
     def fill(self, index: int, settings: Settings, peers: Indices) -> None:
         """Once the arena has its membrane: give the instances their values, and make the record."""
+        if len(peers) != len(self.rows.lanes) and "peer:v" in self.interface.reads:
+            raise ModelError(f"`{self.name}` reads `v_peer`, but is not one end of a gap junction")
         self.peers = peers
         self._fill_fields()
         self._fill_globals(settings)

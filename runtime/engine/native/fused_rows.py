@@ -30,7 +30,7 @@ class _Summing(Row):
 
 
 def llvm_text(blocks: Sequence[tuple[int, "EngineBlock"]], exponential: bool, from_zero: bool) -> str:
-    """The phase `run`, for blocks with their indices. Unless it is `from_zero`, others have added currents before it."""
+    """The phase `run`, for blocks with their indices. Unless `from_zero`, others have added currents before it."""
     unit, width = Unit(host()), host().width
     with unit.function("run", [I64] * 2) as code:
         record, engine = Fields(FUSED_ROWS, code.arguments[0]), Fields(ENGINE, code.arguments[1])

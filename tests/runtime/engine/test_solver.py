@@ -110,3 +110,8 @@ def test_rows_of_lone_cells_give_the_same_bits_when_fused(bench, monkeypatch, in
     plain, expected = bench.run(cells, 800, integrator=integrator)
     assert len(spikes) and np.array_equal(spikes, expected)
     assert all(bench.read(fused, "v", gid) == bench.read(plain, "v", gid) for gid in cells)
+
+
+def test_a_junction_needs_its_far_end(bench):
+    with pytest.raises(ModelError, match="`gj` reads `v_peer`"):
+        bench.run(bench.cell(mechanisms=["gj"]), 1)
