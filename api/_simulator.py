@@ -99,6 +99,7 @@ from ranvier.runtime.morphology.readers.loaded import (
     asc_marker_set,
     asc_metadata,
     asc_spine,
+    genesis_metadata,
     loaded_morphology,
     nml_metadata,
     swc_metadata,
@@ -161,6 +162,7 @@ from ranvier.runtime.network.recipe import (
 from ranvier.runtime.network.schedules import explicit_schedule, poisson_schedule, regular_schedule, schedule_base
 from ranvier.runtime.network.simulation import simulation, spike_recording
 from ranvier.runtime.network.single_cell import single_cell_model, trace
+from ranvier.runtime.signal_table import load_table, signal_table
 
 __all__ = [
     "ArbFileNotFoundError",
@@ -253,6 +255,7 @@ __all__ = [
     "extracellular_potential",
     "gap_junction_connection",
     "generate_network_connections",
+    "genesis_metadata",
     "group_description",
     "i_clamp",
     "int_concentration",
@@ -273,6 +276,7 @@ __all__ = [
     "load_morphology",
     "load_swc_arbor",
     "load_swc_neuron",
+    "load_table",
     "loaded_morphology",
     "location",
     "mechanism",
@@ -320,6 +324,7 @@ __all__ = [
     "schedule_base",
     "segment_tree",
     "selection_policy",
+    "signal_table",
     "simulation",
     "single_cell_model",
     "spike",

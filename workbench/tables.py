@@ -9,21 +9,17 @@ import numpy as np
 
 from ranvier.catalogues.files import replacing
 from ranvier.dslc.text import PathLike
+from ranvier.runtime.sheet import as_text
 
 _ROWS_AT_ONCE = 1 << 14
 
 
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet would take text that starts like a formula for one, unless it has an apostrophe before it."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
 def _write(columns: Mapping[str, Any], stream: Any) -> None:
     writer, arrays = csv.writer(stream, lineterminator="\n"), [np.asarray(column) for column in columns.values()]
-    writer.writerow(map(_as_text, columns))
+    writer.writerow(map(as_text, columns))
     for first in range(0, len(arrays[0]), _ROWS_AT_ONCE):
         pieces = (array[first : first + _ROWS_AT_ONCE] for array in arrays)
-        cells = (piece.tolist() if piece.dtype.kind in "biuf" else map(_as_text, piece.tolist()) for piece in pieces)
+        cells = (piece.tolist() if piece.dtype.kind in "biuf" else map(as_text, piece.tolist()) for piece in pieces)
         writer.writerows(zip(*cells, strict=True))
 
 

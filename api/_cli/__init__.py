@@ -41,7 +41,7 @@ def _run(command: click.Command) -> None:
             return _labelled("warning", str(message)) + "\n"
         return usual(message, category, *where, **rest)
 
-    warnings.formatwarning = wording  # type: ignore[assignment]
+    warnings.formatwarning = wording
     try:
         command()
     except (ModelError, OSError) as error:

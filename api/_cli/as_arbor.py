@@ -1,14 +1,14 @@
 """`ranvier as-arbor`."""
 
 import os
-import runpy
 import shlex
 import sys
 import tempfile
-import traceback
 from pathlib import Path
 
 import click
+
+from ranvier._cli._scripts import check_script, run_script
 
 _STAND_IN = """\
 import sys
@@ -34,24 +34,6 @@ def _stand_in(folder: str) -> None:
     sys.path.insert(0, folder)
 
 
-def _run(script: str, module: bool) -> None:
-    """An exception is shown as Python shows it, from the script's first frame on."""
-    try:
-        if module:
-            runpy.run_module(script, run_name="__main__", alter_sys=True)
-        else:
-            runpy.run_path(script, run_name="__main__")
-    except Exception as error:
-        frames = error.__traceback__
-        while frames and frames.tb_frame.f_globals.get("__name__") in (__name__, "runpy"):
-            frames = frames.tb_next
-        if sys.excepthook is sys.__excepthook__:
-            traceback.print_exception(type(error), error, frames)
-        else:
-            sys.excepthook(type(error), error, frames)
-        sys.exit(1)
-
-
 @click.command(context_settings={"allow_interspersed_args": False})
 @click.option("-m", "module", is_flag=True, help="SCRIPT is the name of a module, as for `python -m`.")
 @click.argument("script")
@@ -63,9 +45,9 @@ def command(module: bool, script: str, arguments: tuple[str, ...]) -> None:
     `ranvier build-catalogue`.
     """
     if not module:
-        os.stat(script)
+        check_script(script)
     sys.argv = [script, *arguments]
     sys.path[0] = os.getcwd() if module else os.path.dirname(os.path.realpath(script))
     with tempfile.TemporaryDirectory(prefix="ranvier-as-arbor-") as folder:
         _stand_in(folder)
-        _run(script, module)
+        run_script(script, module)

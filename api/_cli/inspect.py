@@ -16,19 +16,22 @@ from ranvier.dslc.diagnostics import ModelError
 @click.option("--cpu", metavar="KIND", help="Show the code for sse2, avx2, avx512 or arm64, not for this processor.")
 @click.option("-m", "--mechanism", "only", metavar="NAME", multiple=True, help="Show only this one of a catalogue.")
 def command(path: Path, ir: bool, llvm: bool, assembly: bool, cpu: str | None, only: tuple[str, ...]) -> None:
-    """Describe a .mod file, a catalogue or a morphology. With --ir, --llvm or --assembly, show its code instead."""
+    """Describe any file that Ranvier reads.
+
+    PATH is a .mod file, a catalogue, a morphology, a cell, a reaction network, a stimulus table, a saved model or a
+    checkpoint. With --ir, --llvm or --assembly, a mechanism's code is shown instead.
+    """
     stages = [stage for stage, wanted in (("ir", ir), ("llvm", llvm), ("assembly", assembly)) if wanted]
     if path.is_dir():
-        raise ModelError(f"{path} is a folder", hint="name a .mod file, a catalogue or a morphology")
+        raise ModelError(f"{path} is a folder", hint="name one file; `ranvier check` takes a folder of .mod files")
     if cpu and not (llvm or assembly):
         raise click.UsageError("--cpu goes with --llvm or --assembly")
     if path.suffix.lower() not in report.SUFFIXES:
         if stages or only:
             raise ModelError(f"{path} holds no mechanisms to show", hint="name a .mod file or a catalogue")
-        from ranvier.runtime.morphology.readers.load import load_morphology
-        from ranvier.runtime.morphology.readers.summary import summary
+        from ranvier.workbench.inspection import describe_file
 
-        click.echo(summary(load_morphology(path)))
+        click.echo(describe_file(path))
         return
     definitions, parts = report.definitions_in(path, only), []
     for definition in definitions:

@@ -1,11 +1,11 @@
 """`ranvier profile`."""
 
-import runpy
 import sys
 from pathlib import Path
 
 import click
 
+from ranvier._cli._scripts import check_script, run_script
 from ranvier._cli.as_arbor import command as run_as_arbor
 
 
@@ -20,13 +20,14 @@ def command(as_arbor: bool, script: Path, arguments: tuple[str, ...]) -> None:
     """
     from ranvier.runtime.network import profiling
 
+    check_script(str(script))
     sys.argv, sys.path[0] = [str(script), *arguments], str(script.resolve().parent)
     with profiling.every_simulation() as profiles:
         try:
             if as_arbor:
                 click.get_current_context().invoke(run_as_arbor, script=str(script), arguments=arguments)
             else:
-                runpy.run_path(str(script), run_name="__main__")
+                run_script(str(script))
         finally:
             sys.stdout.flush()
             report = profiling.table(profiling.total(profiles)) if profiles else f"{script} built no simulation"

@@ -27,6 +27,7 @@ def _assignments(context: click.Context, option: click.Parameter, given: tuple[s
 @click.option("--seed", type=int, metavar="S", help="Picks the stochastic run.  [default: 0]")
 @click.option("--set", "values", multiple=True, metavar="NAME=VALUE", callback=_assignments, help="Change a number.")
 @click.option("--rtol", type=float, default=1e-8, show_default=True, help="Relative tolerance of each step.")
+@click.option("--as-moose/--as-written", default=None, help="For kkit: MOOSE's Km, 0.37 % high, or the file's.")
 @click.option("--output", "-o", type=click.Path(path_type=Path, dir_okay=False), help="[default: standard output]")
 def command(
     model: Path,
@@ -36,6 +37,7 @@ def command(
     seed: int | None,
     values: dict[str, float],
     rtol: float,
+    as_moose: bool | None,
     output: Path | None,
 ) -> None:
     """Simulate a reaction network, and write each species' concentration as CSV.
@@ -48,5 +50,7 @@ def command(
     if output is not None and output.exists() and model.exists() and output.samefile(model):
         raise click.UsageError("--output would overwrite the model")
     method = "gillespie" if stochastic else "deterministic"
-    course = load(model, values=values).run(duration, points, method=method, seed=seed or 0, rtol=rtol)
-    course.write_csv(sys.stdout if output is None or str(output) == "-" else output)
+    course = load(model, values=values, as_moose=as_moose).run(
+        duration, points, method=method, seed=seed or 0, rtol=rtol
+    )
+    course.to_csv(sys.stdout if output is None or str(output) == "-" else output)

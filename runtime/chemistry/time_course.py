@@ -13,6 +13,7 @@ from ranvier.dslc.extras import optional
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.chemistry.parts import Floats, Units
 from ranvier.runtime.chemistry.system import SCALE, System
+from ranvier.runtime.sheet import as_text
 
 _ROWS_AT_ONCE = 4096
 
@@ -21,11 +22,6 @@ class UnknownName(ModelError, KeyError):
     """A name that a result does not hold."""
 
     __str__ = ModelError.__str__
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet would take a cell that starts with one of these for a formula."""
-    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
 
 
 class TimeCourse(Mapping[str, Floats]):
@@ -89,20 +85,20 @@ class TimeCourse(Mapping[str, Floats]):
         runs: list[tuple[str, Any]] = [("run", np.repeat(np.arange(shape[0]), shape[1]))] if len(shape) > 1 else []
         return [*runs, ("time", np.broadcast_to(self.time, shape).ravel()), *((k, v.ravel()) for k, v in self.items())]
 
-    def to_frame(self) -> Any:
-        """A pandas DataFrame with the columns of `write_csv`."""
+    def to_pandas(self) -> Any:
+        """A pandas DataFrame with the columns of `to_csv`."""
         names, columns = zip(*self._columns(), strict=True)
         return optional("pandas", "analysis", "a DataFrame").DataFrame(np.column_stack(columns), columns=names)
 
-    def write_csv(self, file: PathLike | IO[str]) -> None:
+    def to_csv(self, file: PathLike | IO[str]) -> None:
         """A `time` column, after `run` for an ensemble, and then each pool's concentration, to full precision."""
         if isinstance(file, str | os.PathLike):
             with open(file, "w", newline="", encoding="utf-8") as stream:
-                self.write_csv(stream)
+                self.to_csv(stream)
             return
         names, columns = zip(*self._columns(), strict=True)
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_as_text, names))
+        writer.writerow(map(as_text, names))
         for first in range(0, len(columns[0]), _ROWS_AT_ONCE):
             block = (column[first : first + _ROWS_AT_ONCE].tolist() for column in columns)
             writer.writerows(zip(*block, strict=True))

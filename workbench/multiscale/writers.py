@@ -13,7 +13,7 @@ import numpy as np
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.extras import optional
 from ranvier.dslc.text import PathLike
-from ranvier.runtime.chemistry.time_course import _as_text
+from ranvier.runtime.sheet import as_text
 from ranvier.workbench.multiscale.recording import Recording, Trace
 
 # Of what is ours in an NSDF file: the names of its populations, and the table of locations.
@@ -35,7 +35,7 @@ def _csv(path: Path, layout: Recording) -> Iterator[Write]:
             for name, trace in layout.items()
             for place in trace.locations.names
         ]
-        rows.writerow(map(_as_text, ["time (ms)", *titles]))
+        rows.writerow(map(as_text, ["time (ms)", *titles]))
 
         def write(piece: Recording) -> None:
             traces = [

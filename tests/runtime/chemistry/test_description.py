@@ -102,9 +102,9 @@ def test_parts_can_be_listed_changed_and_removed(cell):
 def test_csv_keeps_names_as_text_and_numbers_exact(cell):
     stream = io.StringIO()
     course = cell(volume=1, **{"=1+1": 0.1, "a,b": 1 / 3}).run(1, 2)
-    course.write_csv(stream)
+    course.to_csv(stream)
     assert stream.getvalue() == f'time,\'=1+1,"a,b"\n0.0,0.1,{1 / 3}\n1.0,0.1,{1 / 3}\n'
-    assert course.to_frame()["a,b"].tolist() == [1 / 3] * 2
+    assert course.to_pandas()["a,b"].tolist() == [1 / 3] * 2
 
 
 def test_long_and_deep_formulas_need_no_recursion(cell):

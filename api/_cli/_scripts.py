@@ -1,0 +1,42 @@
+"""Run a user's script as Python would."""
+
+import os
+import runpy
+import sys
+import traceback
+import warnings
+from pathlib import Path
+
+from ranvier.dslc.diagnostics import ModelError
+
+
+def check_script(script: str) -> None:
+    if os.path.isdir(script):
+        if not Path(script, "__main__.py").is_file():
+            raise ModelError(f"{script} is a folder", hint="name a Python script")
+        return
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            compile(Path(script).read_bytes(), script, "exec", dont_inherit=True)
+    except (SyntaxError, ValueError) as error:
+        raise ModelError(f"{script} is not a Python script: {error}") from None
+
+
+def run_script(script: str, module: bool = False) -> None:
+    """An exception is shown as Python shows it, from the script's first frame on."""
+    try:
+        if module:
+            runpy.run_module(script, run_name="__main__", alter_sys=True)
+        else:
+            runpy.run_path(script, run_name="__main__")
+    except Exception as error:
+        frames = error.__traceback__
+        while frames and frames.tb_frame.f_globals.get("__name__") in (__name__, "runpy"):
+            frames = frames.tb_next
+        if frames is None and isinstance(error, ImportError):
+            raise ModelError(str(error)) from None
+        if sys.excepthook is sys.__excepthook__:
+            traceback.print_exception(type(error), error, frames)
+        else:
+            sys.excepthook(type(error), error, frames)
+        sys.exit(1)
