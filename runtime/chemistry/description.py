@@ -68,15 +68,16 @@ class Description:
         return {name: getattr(*held) for name, held in numbers_of(self).items()}
 
     def set(self, name: str, value: float) -> None:
-        """Changes one of the `values`."""
-        part = self._parts.get(name)
-        if part is not None and "" in part._numbers:
-            setattr(part, part._numbers[""], value)
-            return
+        """Changes one of the `values`, unless a function or a table would override it."""
         numbers = numbers_of(self)
         if name not in numbers:
             raise ModelError(f"`{self.name}` has no number `{name}`", hint=nearest(name, numbers))
-        setattr(*numbers[name], value)
+        for rule in self:
+            gives = isinstance(rule, kinds.Table) or (isinstance(rule, kinds.Rule) and rule.kind != "derivative")
+            if gives and vars(rule)["target"] == name:
+                raise ModelError(f"`{name}` is set by `{rule.name}`, so a value for it would have no effect")
+        part, field = numbers[name]
+        setattr(part, field, kinds.replacement(part, field, value, f"`{name}`"))
 
     def add(self, part: P) -> P:
         if not isinstance(part, Part):
@@ -183,12 +184,15 @@ class Description:
         name: str | None = None,
         compartment: str | None = None,
     ) -> kinds.Enzyme:
-        """`complex` names a pool, is True for a new one, `<name>_complex`, or is False for Michaelis-Menten."""
-        parsed, home = self._equation(equation, compartment)
-        if parsed.reversible or not parsed.reactants:
-            raise ModelError(f"an enzyme turns substrates into products, as in `S -> P`, and not as in `{equation}`")
+        """`complex` names a pool, is True for a new one, `<name>_complex`, or is False for Michaelis-Menten.
+
+        By default its `compartment` is the enzyme's, so that each molecule of that turns over at `kcat`.
+        """
         if not isinstance(self._parts.get(enzyme), kinds.Pool):
             raise ModelError(f"there is no pool `{enzyme}`", hint=nearest(str(enzyme), self.pools))
+        parsed, home = self._equation(equation, compartment or self[enzyme].compartment)
+        if parsed.reversible or not parsed.reactants:
+            raise ModelError(f"an enzyme turns substrates into products, as in `S -> P`, and not as in `{equation}`")
         name, km = self._fresh(name, "enzyme"), self.units.convert(km, "concentration", "`km`")
         bound = f"{name}_complex" if complex is True else complex or None
         if complex is True and bound in self._parts and name not in self._parts:
@@ -223,15 +227,18 @@ class Description:
     def add_table(
         self,
         target: str,
-        times: ArrayLike,
-        values: ArrayLike,
+        times: ArrayLike | quantity,
+        values: ArrayLike | quantity,
         *,
         interpolate: bool = True,
         period: float | None = None,
         name: str | None = None,
     ) -> kinds.Table:
         """Sets a number from samples. Before the first and after the last it keeps their values."""
-        series: Any = times, values
+        is_pool = isinstance(pool := self._parts.get(target), kinds.Pool) and not pool.as_amount
+        if isinstance(values, quantity) and not is_pool:
+            raise TypeError(f"`{target}` is not a concentration, so its values must be plain numbers")
+        series = self.units.convert(times, "time", "`times`"), self.units.convert(values, "concentration", "`values`")
         table = kinds.Table(self._fresh(name, "table"), target, series[0], series[1], interpolate, period)
         tables.check(table)
         return self._setter(table, target)

@@ -47,7 +47,7 @@ class Units(NamedTuple):
             "concentration": (units.mM, self.amount / self.volume),
             "time": (units.s, self.time),
         }[kind]
-        return units.value_in(value, unit, what) / size
+        return (units.values_in if np.ndim(value.value) else units.value_in)(value, unit, what) / size
 
 
 def number(value: Any, what: str) -> float:
@@ -71,6 +71,12 @@ def not_negative(value: Any, what: str) -> float:
 def positive(value: Any, what: str) -> float:
     if finite(value, what) <= 0:
         raise ModelError(f"{what} must be positive, not {value:g}")
+    return float(value)
+
+
+def checked_rtol(value: Any) -> float:
+    if not 1e-14 <= finite(value, "`rtol`") <= 0.1:
+        raise ModelError(f"`rtol` must be between 1e-14 and 0.1, not {value:g}")
     return float(value)
 
 
@@ -190,6 +196,12 @@ class Pool(Part):
 
     def _mentions(self) -> Iterator[tuple[str, str]]:
         yield self.compartment, "compartment"
+
+
+def replacement(part: Part, field: str, value: Any, what: str) -> float:
+    """A new value for one of a part's numbers. Only a pool that was made below zero, as SBML allows, can be set so."""
+    check = not_negative if isinstance(part, Pool) and part.initial >= 0 else part._checks[field]
+    return float(check(value, what))
 
 
 @dataclass(eq=False)

@@ -15,7 +15,7 @@ from ranvier.runtime.chemistry import tables
 from ranvier.runtime.chemistry.events import Agenda
 from ranvier.runtime.chemistry.faults import explain
 from ranvier.runtime.chemistry.native import records
-from ranvier.runtime.chemistry.parts import AVOGADRO, Floats, Units, finite, one_of, positive
+from ranvier.runtime.chemistry.parts import AVOGADRO, Floats, Units, checked_rtol, one_of, positive, replacement
 from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, course_loop
 from ranvier.runtime.chemistry.system import SCALE, TOLERANCE
 from ranvier.runtime.chemistry.time_course import TimeCourse
@@ -96,12 +96,10 @@ class Simulation:
             self._workspace = Workspace(program, tables.memory(self._system.tables))
         self._solver, self._stored = self._workspace.solver, self._workspace.stored
         self._advance = callable_at(course_loop(method, program.padded)["advance"])
-        if not 1e-14 <= finite(rtol, "`rtol`") <= 0.1:
-            raise ModelError(f"`rtol` must be between 1e-14 and 0.1, not {rtol:g}")
         self._atol = None if atol is None else positive(atol, "`atol`")
         self._max_step = None if max_step is None else positive(max_step, "`max_step`") / self._units.time
         solver, molecules = self._solver, self._units.molecules
-        solver.rtol, solver.seed = rtol, whole(seed, "`seed`", 0, 2**52 - 1)
+        solver.rtol, solver.seed = checked_rtol(rtol), whole(seed, "`seed`", 0, 2**52 - 1)
         solver.timed, solver.watching = program.facts["timed"], program.facts["watching"]
         solver.drifts, solver.eventful = program.facts["drifts"], bool(self._system.formulas)
         self._given = self._compiled.given(molecules if self._counted else 1.0, molecules, self._atol or 0.0)
@@ -140,7 +138,10 @@ class Simulation:
         levels = np.abs(np.concatenate([levels[: len(system.states)], levels[pools]]))
         levels = levels[levels > 0]
         smallest = max(levels.min(), 1e-12 * levels.max()) if levels.size else 1e-9
-        return float(1e-4 * self._solver.rtol * min(smallest, 1.0))
+        return self._tolerance_for(smallest)
+
+    def _tolerance_for(self, level: float) -> float:
+        return float(1e-4 * self._solver.rtol * min(level, 1.0))
 
     def _whole_counts(self, counts: Floats, names: list[str]) -> Floats:
         if not (fits := (counts >= 0) & (counts < MAX_COUNT)).all():
@@ -197,11 +198,13 @@ class Simulation:
         (position, factor), names = self._place(name), self._system.names
         if name in names.functions:
             raise ModelError(f"`{name}` is set by `{names.functions[name].name}`")
-        part, field = names.numbers[name]
-        stored = part._checks[field](value, f"`{name}`") * factor
+        stored = replacement(*names.numbers[name], value, f"`{name}`") * factor
         if self._counted and position < len(self._system.states):
             stored = self._whole_counts(np.array([stored]), [name])[0]
         self._stored[position] = stored
+        if not self._counted and self._atol is None and stored and (name in names.pools or name in names.derivatives):
+            tolerance = self._system.position[TOLERANCE]
+            self._stored[tolerance] = min(self._stored[tolerance], self._tolerance_for(abs(float(value))))
         self._take_up_changes()
 
     def run(self, duration: Duration = None, points: int = 201, *, times: ArrayLike | None = None) -> TimeCourse:

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ranvier.dslc.ir.expr import Expr
+from ranvier.runtime.chemistry.facts import Fact, of_model, of_text
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.engine.model import Floats, Indices, Places, Variable
 
@@ -115,7 +116,8 @@ class Program:
 
     `translate` turns places of the membrane and its mechanisms into the engine's numbering.
     `reshaped` are the control volumes whose size changes. `kept` are constants of the chemistry that, like the
-    parameters of mechanisms, stay as they have been written when the cell goes back to its start.
+    parameters of mechanisms, stay as they have been written when the cell goes back to its start. `noted` has
+    the facts of stimuli, adaptors and synaptic input, as they were described.
     """
 
     diffusion_dt: float
@@ -126,6 +128,7 @@ class Program:
     translate: Callable[[Places], Places] = lambda places: places
     reshaped: Sequence[int] = ()
     kept: Sequence[str] = ()
+    noted: tuple[Fact, ...] = ()
 
     def copy(self) -> "Program":
         stages = {name: list(tasks) for name, tasks in self.stages.items()}
@@ -137,6 +140,19 @@ class Program:
         self.arrays[name] = values
         self.saved += [name] * (saved_as is not None)
         return own(name, np.arange(len(values)))
+
+    def facts(self) -> Iterator[Fact]:
+        """How it was described, by which a checkpoint knows its model. What is recorded plays no part."""
+        yield "`reaction_dt`", [self.reaction_dt]
+        yield "`diffusion_dt`", [self.diffusion_dt]
+        yield from self.noted
+        for task in (*self.stages["reactions"], *self.stages["diffusion"]):
+            if isinstance(task, Reactor):
+                yield "the method of the chemistry", of_text(task.method)
+                yield from of_model(task.model, task.given, task.voxels)
+            elif isinstance(task, Forest):
+                for variable, _, _ in (task.down, task.up):
+                    yield "the diffusion or transport", self.arrays[variable.name]
 
     def borrowed(self) -> Iterator[Places]:
         """The places of the membrane and of mechanisms that the tasks read or write."""

@@ -60,6 +60,11 @@ class Shape:
         order = np.argsort(section, kind="stable")[np.count_nonzero(section < 0) :]
         self._prox, self._dist = near[order], far[order]
         self._edges: Floats = np.concatenate([[0], np.cumsum(lengths[order])])
+        # Where on the axis each segment has its middle. One of no length has its parent's.
+        self._middles = np.zeros(len(above))
+        self._middles[order] = self._edges[:-1] + lengths[order] / 2
+        for segment in np.flatnonzero((section < 0) & (above >= 0)).tolist():
+            self._middles[segment] = self._middles[above[segment]]
         self._bounds: Floats = self._edges[section[order].searchsorted(np.arange(len(self._labels) + 1))]
         self._measure_from_soma(section[order])
 

@@ -1,6 +1,7 @@
 """A loaded cell as a multiscale neuron, whose regions are names and whose values are formulas."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -80,6 +81,16 @@ class _Regions:
         return Shape(parents, prox, dist, self.names, groups, self.divisions)
 
 
+def _inject(made: Neuron, plan: Plan) -> None:
+    """A segment's current goes to the compartment that holds its middle, however many segments that has."""
+    own, totals = made._parts.anatomy, defaultdict[int, float](float)
+    for place, current in plan.injected.items():
+        longest = max(plan.anatomy.pieces[place], key=lambda piece: plan.anatomy.lengths[piece])
+        totals[own.hosts_of(own.shape._middles[[longest]]).item()] += current
+    for current, hosts in by_value(totals):
+        made.stimulate("inject", current, ", ".join(own.names[host] for host in sorted(hosts)))
+
+
 def as_neuron(plan: Plan, options: _Values) -> Neuron:
     if plan.lopsided and len(plan.anatomy.pieces) > 1:
         hint = "`cable_cell` and `add_to` keep them asymmetric"
@@ -93,7 +104,6 @@ def as_neuron(plan: Plan, options: _Values) -> Neuron:
         for region in regions.of(places)
     ]
     uses = [(use.name, *setting) for use in plan.uses for setting in regions.settings(use)]
-    injected = [(region, current) for current, places in by_value(plan.injected) for region in regions.of(places)]
     celsius = None if plan.kelvin is None else plan.kelvin - ZERO_CELSIUS
     made = Neuron(regions.shape(), **{"celsius": celsius, **options})
     made.passive(rm=math.inf)
@@ -109,8 +119,7 @@ def as_neuron(plan: Plan, options: _Values) -> Neuron:
         used = plan.mechanisms[name]
         insert = made.synapse if getattr(used, "kind", "") == "synapse" else made.channel
         insert(used, region, name=f"{name}_channel" if name in ("leak", "spine", "clamp") else name, **values)
-    for region, current in injected:
-        made.stimulate("inject", current, region)
+    _inject(made, plan)
     if plan.threshold is not None:
         [middle, *_] = plan.anatomy.pieces[plan.anatomy.soma]
         own = made._parts.anatomy

@@ -1,25 +1,37 @@
 """A chemical model, placed in voxels and in spines."""
 
 import hashlib
+import warnings
 from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
+from ranvier.dslc.ir.expr import Expr
+from ranvier.dslc.ir.functions import call
+from ranvier.runtime.chemistry.formula import TIME, symbol
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.names import Names
 from ranvier.runtime.chemistry.native.records import BATCH
 from ranvier.runtime.chemistry.parts import AVOGADRO, one_of
 from ranvier.runtime.chemistry.program import METHODS
-from ranvier.runtime.engine.layout import whole_rows
+from ranvier.runtime.engine.layout import ranks, whole_rows
 from ranvier.runtime.engine.model import Floats, Indices, Places
-from ranvier.runtime.space.program import Mixing, Program, Reactor, own
+from ranvier.runtime.space.program import Assignment, Mixing, Program, Reactor, Task, own
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
 from ranvier.workbench.multiscale.links import Domain
 from ranvier.workbench.multiscale.spines import Dimensions, Spines
 from ranvier.workbench.multiscale.splitting import SHAFT, in_concentrations, split
+
+
+def _whole_share(reaction_dt: float) -> Expr:
+    """Of `count` molecules among so `many` spines, for the one of some `rank`. Those left over go round in turn."""
+    turns = TIME * (0.6180339887498949 / reaction_dt)
+    offset = 0.999999 * (turns - call("floor", turns))
+    first, last = (call("floor", (symbol("rank") + k) * symbol("count") / symbol("many") + offset) for k in (0, 1))
+    return last - first
 
 
 class Home(NamedTuple):
@@ -114,20 +126,31 @@ class Chemistry:
         self.array = program.allocate(np.zeros(used), f"chemistry-{layout}-").variable.name
         for in_spines, side in self.sides.items():
             self.sides[in_spines] = side = side._replace(reactor=side.reactor._replace(array=self.array))
-            lend, take_back = self._loans(side) if in_spines else ([], [])
+            lend, take_back = self._loans(side, methods, program.reaction_dt) if in_spines else ([], [])
             program.stages["reactions"] += [*lend, side.reactor, *take_back]
 
-    def _loans(self, side: Side) -> tuple[list[Mixing], list[Mixing]]:
+    def _loans(self, side: Side, methods: tuple[str, str], reaction_dt: float) -> tuple[list[Task], list[Task]]:
         """A voxel's molecules are shared out among its spines while these react, and then gathered again."""
-        lend, take_back, ones = [], [], np.ones(len(self.feet))
-        lenders, lender_of = np.unique(self.feet, return_inverse=True)
+        lend, take_back, ones = list[Task](), list[Task](), np.ones(len(self.feet))
+        lenders, lender_of, sizes = np.unique(self.feet, return_inverse=True, return_counts=True)
+        system = side.reactor.model._compiled().system
+        changed = {system.order[k] for term in system.terms for k in term.changes}
         for name, pool in side.reactor.model.pools.items():
-            if not self.in_spines(pool.compartment):
-                home, copy = self.sides[False].rows[name], own(self.array, side.rows[name])
-                shares = ones / np.bincount(self.feet)[self.feet]
-                lend.append(Mixing(copy, [(own(self.array, home[self.feet]), shares, np.arange(len(ones)))]))
-                if self.names.reacts(name):
-                    take_back.append(Mixing(own(self.array, home[lenders]), [(copy, ones, lender_of)]))
+            if self.in_spines(pool.compartment):
+                continue
+            home, copy = self.sides[False].rows[name], own(self.array, side.rows[name])
+            whole, many = own(self.array, home[self.feet]), ones * sizes[lender_of]
+            if name in changed and set(methods) == {"gillespie"}:
+                inputs: dict[str, Places | Floats] = {"count": whole, "many": many, "rank": ones * ranks(lender_of)}
+                lend.append(Assignment(inputs, [(copy, _whole_share(reaction_dt))]))
+            else:
+                lend.append(Mixing(copy, [(whole, 1 / many, np.arange(len(ones)))]))
+            if name in changed:
+                take_back.append(Mixing(own(self.array, home[lenders]), [(copy, ones, lender_of)]))
+                if len(set(methods)) > 1:
+                    message = f"`{name}` is rounded at random at each tick, so its total is only kept on average"
+                    hint = "use one method where a spine's reaction changes a pool of the dendrite"
+                    warnings.warn(f"{message}\n  help: {hint}", ModelWarning, stacklevel=6)
         return lend, take_back
 
     def set(self, field: str, indices: Indices, values: Floats) -> None:

@@ -8,6 +8,8 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import ZERO, Expr, select
 from ranvier.dslc.ir.graph import rewrite
 from ranvier.dslc.ir.kernel import DT
+from ranvier.runtime.chemistry.facts import of_text
+from ranvier.runtime.chemistry.formula import Formula
 from ranvier.runtime.engine.model import Floats, Indices, Places, Variable
 from ranvier.runtime.space.mesh import overlaps
 from ranvier.runtime.space.program import Assignment, Mixing, Program, Train
@@ -57,6 +59,10 @@ class Couplings:
         for variable, indices, _ in targets:
             self.claimed[variable] = np.union1d(self.claimed.get(variable, indices), indices)
 
+    def _note(self, what: str, sites: Sites, formula: Expr | None = None, **numbers: Floats) -> None:
+        facts = {"formula": [] if formula is None else of_text(Formula(formula)), "region": sites.mesh.low + 1}
+        self._program.noted += tuple((f"the {key} of {what}", one) for key, one in {**facts, **numbers}.items())
+
     def _setter(self, field: Field, value: Expr, inputs: Mapping[str, Places | Floats], who: str) -> Assignment:
         """The field must have been claimed."""
         targets = [field.places(key) for key in field.writes]
@@ -76,6 +82,7 @@ class Couplings:
         self._claim(field)
         task = self._setter(field, formula, self._anatomy.inputs(formula, field.sites), "its stimulus")
         self._program.stages["stimuli" if field.kind == "electrical" else "settings"].append(task)
+        self._note(f"the stimulus of `{field.name}`", field.sites, formula)
 
     def _sample(self, source: Field, stage: str) -> Places:
         """For a slower clock, an electrical value is its mean since the last tick, so that no spike slips through."""
@@ -103,11 +110,10 @@ class Couplings:
         used, columns = np.unique(columns, return_inverse=True)
         source, target = source.take(used), target.take(reached)
         weights = shared * (source.sites.mesh.volume / source.sites.mesh.length)[columns]
-        inputs: dict[str, Places | Floats] = {
-            "%offset": anatomy.values(offset, target.sites, "offset"),
-            "%scale": anatomy.values(scale, target.sites, "scale"),
-        }
+        offsets, scales = anatomy.values(offset, target.sites, "offset"), anatomy.values(scale, target.sites, "scale")
+        inputs: dict[str, Places | Floats] = {"%offset": offsets, "%scale": scales}
         self._claim(target)
+        self._note(f"the adaptor from `{source.name}` to `{target.name}`", target.sites, offset=offsets, scale=scales)
         stage = "effects" if source.kind != "electrical" else "tallies" if target.kind == "electrical" else "averages"
         sample = self._sample(source, stage)
         inputs["%mean"] = means = program.allocate(np.zeros(len(reached)))
@@ -127,3 +133,6 @@ class Couplings:
         arrays = [program.allocate(one, "train").variable.name for one in (np.zeros(2 * count), arguments.ravel())]
         targets = Places(Variable(synapse, ""), sites.hosts)
         program.stages["tallies"].append(Train(targets, rates, arrays[0], arrays[1], periodic))
+        self._note(
+            f"the {'periodic' if periodic else 'Poisson'} input to `{synapse}`", sites, rate, weight=arguments[:, 0]
+        )

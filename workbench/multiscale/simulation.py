@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.group import NO_SPIKES, Group
 from ranvier.runtime.engine.model import Floats, Indices, Places
 from ranvier.runtime.engine.signals import Sampler
-from ranvier.runtime.network import checkpoint_file, group_state
+from ranvier.runtime.network import checkpoint_file, group_state, identity
 from ranvier.runtime.network.columns import Columns
 from ranvier.runtime.network.workers import DeferredInterrupt
 from ranvier.runtime.space.formulas import evaluate
@@ -208,8 +209,8 @@ class Simulation:
         check_settable(found)
         count, targets = len(found.sites.hosts), [found.places(key) for key in found.writes]
         fixed = found.kind == "spine" and not np.isin(targets[0].indices, resized_spines(self._parts)).all()
-        claimed = self._parts.couplings.claimed.get(targets[0].variable, ())
-        if found.kind == "electrical" and np.isin(targets[0].indices, claimed).any():
+        driven = np.isin(targets[0].indices, self._parts.couplings.claimed.get(targets[0].variable, ()))
+        if (found.kind == "electrical" and driven.any()) or (found.kind == "chemical" and driven.all()):
             raise ModelError(f"`{field}` follows a stimulus or an adaptor there, which would undo this")
         if fixed or targets[0].variable in SUMMED:
             raise ModelError(f"`{field}` cannot be set between runs", hint="give it a stimulus or an adaptor")
@@ -225,13 +226,23 @@ class Simulation:
             self._group.write(self._locate(found, places), evaluate(formula, inputs, count), lasting=False)
         self._arrive(self._position)
 
+    @cached_property
+    def _identity(self) -> Columns:
+        return identity.of_cells({0: self._lowered.cell})
+
     def snapshot(self) -> Snapshot:
         self._check_sound()
-        return Snapshot(self.time, group_state.capture(self._group))
+        return Snapshot(self.time, {**self._identity, **group_state.capture(self._group)})
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go to a snapshot of a simulation of the same description. With the same seed, the same noise follows."""
         position = self._steps(snapshot.time, "the saved time")
+        if not self._identity.keys().isdisjoint(snapshot.columns):  # a file may hold the state alone
+            try:
+                identity.compare(self._identity, snapshot.columns, np.array([0]))
+            except ModelError as error:
+                hint = "to go on with other values, `restore` or load first, and then `set` them"
+                raise ModelError(f"what was saved is of another model: {error}", hint=hint) from None
         group_state.restore(self._group, snapshot.columns)
         self._arrive(position)
 

@@ -12,7 +12,7 @@ import numpy as np
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import one_of
+from ranvier.runtime.chemistry.parts import checked_rtol, one_of
 from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.space.mesh import MAX_PIECES, counts_for, cut
 from ranvier.runtime.space.program import Program
@@ -83,7 +83,7 @@ class Space:
         for other, _ in parts.chemistries:
             for name in other.names.pools.keys() & chemistry.names.pools.keys():
                 raise ModelError(f"there is already a pool `{name}`", hint="place a model once, on all of its regions")
-        chemistry.install(trial, methods, positive(rtol, "rtol"))
+        chemistry.install(trial, methods, checked_rtol(rtol))
         parts.chemistries.append((chemistry, add_movement(chemistry, trial)))
         vars(parts.program).update(vars(trial))
 
@@ -196,9 +196,10 @@ class Cylinder(Space):
         diffusion_dt: Time | None = None,
         rtol: float = DEFAULT_RTOL,
     ) -> None:
-        first, last = (
-            positive(one, "diameter") for one in (diameter if isinstance(diameter, tuple | list) else [diameter] * 2)
-        )
+        ends = diameter if isinstance(diameter, tuple | list) else [diameter] * 2
+        if len(ends) != 2:
+            raise ModelError(f"`diameter` is one number, or one for each end, not {diameter}")
+        first, last = (positive(one, "diameter") for one in ends)
         super().__init__(_rod("cylinder", positive(length, "length"), first, last), reaction_dt, diffusion_dt, False)
         self._add_chemistry(model, self._voxels("*", None, voxel), {SHAFT: None}, inside, (method, method), rtol)
 

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Collection, Mapping
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
+from ranvier.dslc.ir.graph import variables
+from ranvier.runtime.chemistry.formula import expression_of
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.names import Names
 from ranvier.runtime.chemistry.parts import Compartment, Flux, Parameter, Part, Pool, Process, Rule, Table
@@ -72,6 +74,18 @@ def _needs(part: Part, names: Names) -> dict[str, Part]:
     return found
 
 
+def _leave_to_the_dendrite(model: Model, names: Names, shaft: set[str], spine: set[str]) -> None:
+    """A spine borrows the dendrite's pools at each tick. What changes them there must not do so again in the spine."""
+    hint = "put it in a dendrite's pool with `add_function`, `adapt` that to a buffered one, and read the latter"
+    shared = shaft & spine
+    for name in sorted(shared & names.processes.keys()):
+        raise ModelError(f"a spine's formula reads the flux of `{name}`, which belongs to the dendrite", hint=hint)
+    spine -= {rule.name for name, rule in names.derivatives.items() if name in shared and name in names.pools}
+    for ref in variables(expression_of(formula) for name in sorted(spine) for formula in model[name]._formulas()):
+        if ref.space == "slope" and ref.name in shared and ref.name in names.pools:
+            raise ModelError(f"a spine's formula reads `rate_of({ref.name})`, which belongs to the dendrite", hint=hint)
+
+
 def split(model: Model, in_spines: Collection[str]) -> tuple[Model, Model]:
     """The dendrite's model and the spines'. The latter also has the dendrite's pools that its reactions touch."""
     names, shaft, spine = Names(list(model)), set[str](), set[str]()
@@ -90,6 +104,7 @@ def split(model: Model, in_spines: Collection[str]) -> tuple[Model, Model]:
         if isinstance(part, Parameter | Rule | Table | Process) and part.name not in shaft | spine:
             has_shaft = any(isinstance(model[name], Compartment) for name in shaft)
             (shaft if has_shaft else spine).update(_needs(part, names))
+    _leave_to_the_dendrite(model, names, shaft, spine)
     made = Model(model.name, model.units), Model(model.name, model.units)
     for side, kept in zip(made, (shaft, spine), strict=True):
         for part in (part for part in model if part.name in kept):

@@ -152,7 +152,7 @@ class _Reader:
 
     def start(self, name: str, value: Expr) -> None:
         if name in self.given or value.op == "const":
-            self.model.set(name, self.given.get(name, value.value))
+            _put(self.model[name], self.given.get(name, value.value))
         else:
             self.model.add(Rule(f"{name}.initial", name, self.formula(value, starting=True), "initial"))
 
@@ -232,7 +232,7 @@ class _Reader:
             self.model[name].diffusion = found[str(k)][0]
         for rule in rules:
             self.model.remove(rule.name)
-            self.model.set(rule.target, found[rule.target][0])
+            _put(self.model[rule.target], found[rule.target][0])
 
     def read(self) -> Model:
         self.pools()
@@ -240,6 +240,11 @@ class _Reader:
         self.starting_values()
         self.work_out()
         return self.model
+
+
+def _put(part: Pool | Parameter, value: float) -> None:
+    """A .mod file may start a state below zero, if only by rounding."""
+    setattr(part, part._numbers[""], value)
 
 
 def read_kinetic(source: Source, include: Includer | None, block: str | None, given: Mapping[str, float]) -> Model:

@@ -2,7 +2,7 @@
 
 kkit counts molecules. A pool's `vol` is its molecules per µM, with Avogadro's number taken as 6e23. As in MOOSE,
 concentrations and volumes are kept, so counts come out 0.37 % higher. MOOSE allows for that twice in an enzyme with
-a complex, whose Km is thereby 0.37 % above the file's; `as_moose` does the same.
+a complex, whose Km is thereby 0.37 % above the file's; so is ours, unless `as_moose` is False.
 """
 
 import math
@@ -37,6 +37,7 @@ _SIMULATED = ("kpool", "kreac", "kenz", "kchan", "xtab", "stim")
 _DECORATION = ("geometry", "group", "text", "doqcsinfo", "xgraph", "xplot", "xcoredraw", "xtree", "xtext")
 _SLAVE_IN_CONCENTRATION, _BUFFERED = 2, 4
 _LOOP, _ONCE = 1, 2
+_EITHER_KM = "choose with `as_moose=True` or `False`, or with `--as-moose` or `--as-written` in `ranvier react`"
 
 # The part that a message gives a pool: by the kinds of its source and its target, and its own kind and first slot.
 _ROLES = {
@@ -66,9 +67,14 @@ def _short_names(paths: list[str]) -> dict[str, str]:
     return {path: names.get(path, path) for path in paths}
 
 
+def _warn(message: str, element: Element, hint: str | None = None) -> None:
+    warnings.warn(describe("warning", message, element.path.span, hint), ModelWarning, stacklevel=3)
+
+
 class _Reader:
-    def __init__(self, source: Source, as_moose: bool) -> None:
-        self.binding_factor = _KKIT_AVOGADRO / AVOGADRO if as_moose else 1.0
+    def __init__(self, source: Source, as_moose: bool | None) -> None:
+        self.binding_factor = 1.0 if as_moose is False else _KKIT_AVOGADRO / AVOGADRO
+        self.must_say_so = as_moose is None
         self.dump, self.model = Dump(source), Model(PurePath(source.name).stem)
         for element in self.dump.elements.values():
             if element.kind.text not in _SIMULATED + _DECORATION:
@@ -153,8 +159,7 @@ class _Reader:
 
     def dangles(self, element: Element, *sides: list[Element]) -> bool:
         if not all(sides):
-            message = f"`{self.name(element)}` lacks a substrate or a product, so it is switched off, as in MOOSE"
-            warnings.warn(describe("warning", message, element.path.span), ModelWarning, stacklevel=2)
+            _warn(f"`{self.name(element)}` lacks a substrate or a product, so it is switched off, as in MOOSE", element)
         return not all(sides)
 
     def reaction(self, element: Element) -> None:
@@ -185,6 +190,9 @@ class _Reader:
         sides, bound = (self.side(left), self.side(right)), None
         if not element["usecomplex"]:
             k1 *= self.binding_factor
+            if k1 and self.must_say_so:
+                self.must_say_so = False
+                _warn("as in MOOSE, each enzyme with a complex gets a Km 0.37 % above the file's", element, _EITHER_KM)
             bound = self.complexes[element.path.text] = self.free_name(f"{name}_cplx")
             self.model.add(Pool(bound, home, element["nComplexInit"] / self.per_millimolar(enzyme)))
         if k1 > 0 and k3 > 0:
@@ -202,6 +210,8 @@ class _Reader:
         left, right = self.linked(element, "reactant"), self.linked(element, "product")
         if element.get("use_nernst") or len(left) != 1 or len(right) != 1:
             raise ModelError("only a kchan between two pools, with no `use_nernst`, is supported", element.path.span)
+        if "is_active" in element.fields and not element["is_active"]:
+            raise ModelError("a kchan whose `is_active` is 0 is not supported", element.fields["is_active"].span)
         permeability = self.model.add(Parameter(f"{name}.permeability", 1e3 * element["perm"]))
         difference = symbol(self.name(left[0])) - symbol(self.name(right[0]))
         rate = Formula(symbol(permeability.name) * symbol(self.name(channels)) * difference)
@@ -273,5 +283,5 @@ def _pulses(element: Element) -> Expr:
     return select((phase >= first) & (phase < first + element["width1"]), element["level1"], later)
 
 
-def read_kkit(source: Source, as_moose: bool) -> Model:
+def read_kkit(source: Source, as_moose: bool | None) -> Model:
     return _Reader(source, as_moose).read()

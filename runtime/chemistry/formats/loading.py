@@ -9,7 +9,7 @@ from typing import IO, Any
 from ranvier.dslc.diagnostics import ModelError, Source
 from ranvier.dslc.text import PathLike, read_source
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import Rule, Table, one_of
+from ranvier.runtime.chemistry.parts import one_of
 
 MAX_MODEL_BYTES = 64 << 20
 
@@ -35,12 +35,12 @@ def load(
     format: str | None = None,
     values: Mapping[str, float] | None = None,
     block: str | None = None,
-    as_moose: bool = True,
+    as_moose: bool | None = None,
 ) -> Model:
     """A model from `sbml`, `kkit`, `cspace` or `nmodl`, as the file's suffix or else its content says.
 
     `values` replace the file's numbers. `block` names one KINETIC block of a .mod file. With `as_moose`, the Km of a
-    kkit enzyme that has a complex is MOOSE's, which is 0.37 % above the file's.
+    kkit enzyme that has a complex is MOOSE's, which is 0.37 % above the file's. The default is that, with a warning.
     """
     source = read_source(file, MAX_MODEL_BYTES)
     if not source.text.strip():
@@ -66,10 +66,6 @@ def load(
 
         include = read_definition(Path(file))._include if isinstance(file, str | os.PathLike) else None
         model = read_kinetic(source, include, block, values or {})
-    rules = (part for part in model if isinstance(part, Rule | Table))
-    setters = {rule.target: rule for rule in rules if isinstance(rule, Table) or rule.kind != "derivative"}
     for name, value in (values or {}).items():
-        if name in setters:
-            raise ModelError(f"`{name}` is set by `{setters[name].name}`, so a value for it would have no effect")
         model.set(name, value)
     return model

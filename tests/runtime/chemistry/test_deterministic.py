@@ -207,3 +207,33 @@ def test_ctrl_c_stops_an_endless_run(cell, method, request):
     with pytest.raises(KeyboardInterrupt):
         simulation.run(1e9, 100_001)
     assert simulation.time < 1e9
+
+
+@pytest.mark.parametrize("bound", [True, False])
+def test_an_enzyme_in_another_compartment_turns_over_at_kcat(cell, bound):
+    model = cell(S=100, P=0)
+    model.add_compartment("membrane", 1e-19)
+    model.add_pool("E", count=50, compartment="membrane")
+    model.add_enzyme("S -> P", "E", km=1e-4, kcat=10, complex=bound)
+    assert model.run(2, 2).count("P")[-1] == pytest.approx(50 * 10 * 2, rel=1e-5)
+
+
+def test_a_level_that_is_set_far_lower_is_followed_as_closely(cell):
+    model = cell(A=1)
+    model.add_reaction("A ->", 1)
+    simulation = chemistry.Simulation(model)
+    simulation["A"] = 1e-12
+    assert_allclose(simulation.run(5, 2)["A"][-1], 1e-12 * np.exp(-5), rtol=1e-6)
+
+
+def test_values_that_would_be_negative_or_overridden_are_refused(cell):
+    model = cell(A=1)
+    model.add_reaction("A ->", 1, name="loss")
+    for change in (model.set, chemistry.Simulation(model).__setitem__):
+        with pytest.raises(ModelError, match="`A` must not be negative"):
+            change("A", -1)
+    model.add_table("loss.kf", [0, 1], [1, -1], name="ramp")
+    with pytest.raises(ModelError, match=r"`loss\.kf` is set by `ramp`"):
+        model.set("loss.kf", 2)
+    with pytest.raises(ModelError, match=r"`loss\.kf`, in `ramp`, must not be negative"):
+        model.run(1)

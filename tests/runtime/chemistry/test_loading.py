@@ -25,11 +25,11 @@ SAVED_AS = {
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_file_means_the_same_however_it_is_saved(files, tmp_path, name):
-    clean, text = chemistry.load(files / name), (files / name).read_text(encoding="utf-8")
+    clean, text = chemistry.load(files / name, as_moose=True), (files / name).read_text(encoding="utf-8")
     for label, save in SAVED_AS.items():
         path = tmp_path / (f"{label} é {name.upper()}" if label != "bom" else "no suffix")
         path.write_bytes(save(text))
-        assert repr(list(chemistry.load(path))) == repr(list(clean)), label
+        assert repr(list(chemistry.load(path, as_moose=True))) == repr(list(clean)), label
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -26,6 +26,21 @@ for k, path in enumerate(sys.argv[1:]):
 print(json.dumps(found))
 """
 
+# MOOSE's channels belong to its diffusion solver, which `loadModel` does not make.
+CHANNEL_ON_MOOSE = """
+import sys, moose
+moose.loadModel(sys.argv[1], "/m", "ee")
+reactions, diffusion = moose.Ksolve("/m/kinetics/k"), moose.Dsolve("/m/kinetics/d")
+stoich = moose.Stoich("/m/kinetics/s")
+stoich.compartment, stoich.ksolve, stoich.dsolve = moose.element("/m/kinetics"), reactions, diffusion
+stoich.reacSystemPath = "/m/kinetics/##"
+for clock in range(10, 18):
+    moose.setClock(clock, 1e-3)
+moose.reinit()
+moose.start(5)
+print([moose.element("/m/kinetics/" + name).conc for name in "AB"])
+"""
+
 EXTRAS = """
 simobjdump xtab input step_mode stepsize
 simobjdump stim level1 width1 delay1 level2 width2 delay2 baselevel trig_mode
@@ -56,7 +71,7 @@ def edited(files):
     def load(old, new):
         text = (files / "spine.g").read_text(encoding="utf-8")
         assert old in text
-        return chemistry.load(io.StringIO(text.replace(old, new, 1)))
+        return chemistry.load(io.StringIO(text.replace(old, new, 1)), as_moose=True)
 
     return load
 
@@ -83,7 +98,22 @@ def test_kkit_and_every_kind_of_cspace_reaction_agree_with_moose(files):
         [sys.executable, "-c", ON_MOOSE, *paths], capture_output=True, text=True, check=True
     ).stdout
     for path, peer in zip(paths, json.loads(printed.splitlines()[-1]), strict=True):
-        assert_allclose([levels[-1] for levels in chemistry.load(path).run(5, 2).values()], peer, rtol=1e-5)
+        assert_allclose([levels[-1] for levels in chemistry.load(path, as_moose=True).run(5, 2).values()], peer, 1e-5)
+
+
+def test_mooses_km_is_not_taken_in_silence(files):
+    with pytest.warns(ModelWarning, match=r"(?s)spine\.g:25:.*Km 0\.37 % above.*--as-written"):
+        assert chemistry.load(files / "spine.g")["bound"].km == pytest.approx(5 / 6000 * 6.02214076 / 6)
+
+
+def test_a_kchan_passes_what_it_does_in_moose(files):
+    if not find_spec("moose"):
+        pytest.skip("MOOSE is not installed")
+    script = [sys.executable, "-c", CHANNEL_ON_MOOSE, files / "channel.g"]
+    peer = json.loads(subprocess.run(script, capture_output=True, text=True, check=True).stdout.splitlines()[-1])
+    course = chemistry.load(files / "channel.g").run(5, 2)
+    assert_allclose([course["A"][-1], course["B"][-1]], peer, rtol=2e-4)
+    assert course["A"][-1] == pytest.approx(1e-3 * (1 + np.exp(-2 * 0.2 * 300 / 600 * 5)))
 
 
 def test_kkit_tables_pulses_sums_and_channels(edited):
@@ -111,6 +141,12 @@ def test_kkit_tables_pulses_sums_and_channels(edited):
 def test_kkit_refuses_what_it_cannot_simulate(edited, old, new, message):
     with pytest.raises(ModelError, match=message):
         edited(old, new)
+
+
+def test_a_kchan_that_is_not_active_is_refused(files):
+    text = (files / "channel.g").read_text().replace("0.1 0 1 0", "0.1 0 0 0")
+    with pytest.raises(ModelError, match="`is_active` is 0"):
+        chemistry.load(io.StringIO(text))
 
 
 def test_a_dangling_enzyme_is_switched_off_with_a_warning(edited):

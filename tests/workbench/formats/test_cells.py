@@ -123,3 +123,21 @@ def test_the_example_shows_spikes_that_fade_along_the_dendrites(monkeypatch, tmp
     result = runpy.run_path(str(Path(__file__).parents[3] / "examples/multiscale/formats/load_cells.py"))["result"]
     for name in ("neuroml", "genesis"):
         assert result[f"{name}.soma.v"].max() > 10 > -10 > result[f"{name}.tip.v"].max() > -60
+
+
+@pytest.mark.parametrize("divisions", [1, 5])
+def test_a_segment_gets_its_current_once_however_its_cable_is_cut(write, divisions):
+    text = f"""<neuroml><cells><cell name="rod"><segments>
+    <segment id="0" cable="0">
+    <proximal x="0" y="0" z="0" diameter="10"/><distal x="5" y="0" z="0" diameter="10"/></segment>
+    <segment id="1" parent="0" cable="0"><distal x="10" y="0" z="0" diameter="10"/></segment></segments>
+    <cables><cable id="0"><properties><property tag="numberInternalDivisions" value="{divisions}"/></properties></cable>
+    </cables><biophysics units="SI Units"><mechanism name="leak" passive_conductance="true">
+    <parameter name="gmax" value="0"/><parameter name="e" value="0"/>
+    <parameter name="inject" value="1e-11"/></mechanism>
+    <spec_capacitance><parameter value="0.01"/></spec_capacitance>
+    <spec_axial_resistance><parameter value="1"/></spec_axial_resistance>
+    <init_memb_potential><parameter value="-0.06"/></init_memb_potential></biophysics></cell></cells></neuroml>"""
+    simulation = formats.load_cell(write("rod.xml", text)).neuron().simulation()
+    simulation.run(1)
+    assert simulation.get("v") == pytest.approx([-60 + 2 * 0.01 / (np.pi * 100 * 1e-5)] * divisions, abs=1e-3)

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import ranvier
-from ranvier import multiscale
+from ranvier import chemistry, multiscale
 from ranvier import units as U
+from ranvier.workbench.multiscale import pacing
 
 FIELDS = ("v", "Ca_CaM.count", "dend.Ca", "spine.psd_area", "Glu.g")
 
@@ -115,6 +116,71 @@ def test_a_recipes_checkpoint_holds_the_chemistry(spiny, tmp_path):
     assert np.array_equal(*found)
 
 
+def described(kf=1, diffusion=1e-12, law="A", level=1, scale=1, current="t/100", rate=5, gbar=0.01, **options):
+    model = chemistry.Model()
+    model.add_compartment("dend", 1e-18)
+    model.add_pool("A", 1, diffusion=diffusion)
+    model.add_pool("B")
+    model.add_reaction("A -> B", kf, name="loss")
+    model.add_flux("B ->", f"B*{law}", name="decay")
+    model.add_table("loss.kb", [0, 1], [0, level], name="ramp")
+    cell = multiscale.Neuron(multiscale.soma(4), **options)
+    cell.channel("KDR", gbar=gbar)
+    cell.synapse("Glu")
+    cell.detect()
+    cell.chemistry(model)
+    cell.adapt("B", "KDR.modulation", scale=scale)
+    cell.stimulate("inject", current)
+    cell.synaptic_input("Glu", rate)
+    return cell
+
+
+class Alone(Ring):
+    def connections_on(self, gid):
+        return []
+
+    def probes(self, gid):
+        return []
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"kf": 2}, "the chemistry's `loss.kf`"),
+        ({"diffusion": 2e-12}, "the diffusion"),
+        ({"law": "B"}, "the definition of `decay`"),
+        ({"level": 2}, "the values of `ramp`"),
+        ({"scale": 2}, "the scale of the adaptor from `B`"),
+        ({"current": "t/200"}, "the formula of the stimulus of `inject`"),
+        ({"rate": 6}, "the formula of the Poisson input to `Glu`"),
+        ({"gbar": 0.02}, "the parameter `gbar` of `KDR`"),
+        ({"reaction_dt": 5, "diffusion_dt": 10}, "`reaction_dt`"),
+    ],
+)
+def test_a_checkpoint_of_another_model_is_refused(tmp_path, change, message):
+    for build in (multiscale.Neuron.simulation, lambda cell: ranvier.simulation(Alone([cell]))):
+        build(described()).save_checkpoint(tmp_path / "state")
+        with pytest.raises(ranvier.ModelError, match=f"another model: cell 0 differs in {message}"):
+            build(described(**change)).load_checkpoint(tmp_path / "state")
+
+
+def test_a_snapshot_carries_what_was_set_to_a_simulation_with_other_records():
+    first, cell = described().simulation(), described()
+    first.set("loss.kf", 7)
+    cell.record("A")
+    (second := cell.simulation()).restore(first.snapshot())
+    assert set(second.get("loss.kf")) == {7}
+    with pytest.raises(ranvier.ModelError, match="another model"):
+        described(kf=7).simulation().restore(first.snapshot())
+
+
+def test_a_rate_that_follows_a_stimulus_cannot_be_set(one_pool):
+    (model := one_pool(1)).add_reaction("A ->", 1, name="loss")
+    (rod := multiscale.Cylinder(model, 2, 1)).stimulate("loss.kf", 2)
+    with pytest.raises(ranvier.ModelError, match="would undo this"):
+        rod.simulation().set("loss.kf", 0)
+
+
 def test_csv_has_every_digit_and_names_that_stay_text(one_pool, tmp_path):
     cell = multiscale.Neuron(multiscale.soma(4))
     cell.chemistry(one_pool(1 / 3))
@@ -153,7 +219,8 @@ def test_hdf5_is_laid_out_as_nsdf(spiny, tmp_path):
 
 
 @pytest.mark.parametrize(("suffix", "short"), [("h5", 4000), ("csv", 800)])
-def test_a_long_streamed_run_needs_no_more_memory_than_a_short_one(one_pool, tmp_path, suffix, short):
+def test_a_long_streamed_run_needs_no_more_memory_than_a_short_one(one_pool, tmp_path, monkeypatch, suffix, short):
+    monkeypatch.setattr(pacing, "_RETURN_EVERY", 1e6)  # so that the machine's load does not choose the pieces
     pytest.importorskip("h5py")
     rod = multiscale.Cylinder(one_pool(), 100, 1, reaction_dt=1)
     rod.record("A.count")
