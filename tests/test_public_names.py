@@ -15,6 +15,9 @@ import pytest
 
 import ranvier
 from ranvier._cli import commands
+from ranvier.workbench.explorer.server import Explorer
+from ranvier.workbench.fields import Field
+from ranvier.workbench.firing import FICurve
 
 STORED = Path(__file__).parent / "stored" / "public-names.txt"
 DOCS = Path(__file__).parent.parent / "docs"
@@ -89,7 +92,8 @@ def unnamed_classes():
         "spike train": (train := model.add_spike_train("train", [1])),
         "synapse": model.connect(train, compartment, "expsyn"),
     }
-    return {f"<{name}>": type(part) for name, part in parts.items()}
+    others = {"explorer": Explorer, "f-I curve": FICurve, "field": Field}
+    return {f"<{name}>": kind for name, kind in ({name: type(part) for name, part in parts.items()} | others).items()}
 
 
 def flags(command):

@@ -60,8 +60,15 @@ def cycle():
     return model
 
 
+def chained_events():
+    (model := cycle()).add_parameter("p")
+    model.add_event("t > 0.5", {"p": 1})
+    model.add_event("p > 0.5", {"p": 0})
+    return model.run(1)
+
+
 def crowded():
-    (model := cycle())["bath"].volume = 1.0
+    (model := cycle())["bath"].volume = 1e-3
     return model.run(1, method="gillespie")
 
 
@@ -77,7 +84,7 @@ def crowded():
         (lambda: chemistry.load(io.StringIO('<!DOCTYPE sbml [<!ENTITY a "b">]><sbml>&a;</sbml>')), "entit"),
         (lambda: formats.load_cell(io.StringIO('<!DOCTYPE a [<!ENTITY a "b">]><neuroml>&a;</neuroml>')), "entit"),
         (lambda: A.cell_global_label(2**31, "out"), "2,147,483,647"),
-        (crowded, "molecules"),
+        (crowded, "molecules, which cannot be counted"),
     ],
 )
 def test_past_a_limit_the_refusal_names_it(action, limit):
@@ -111,7 +118,12 @@ def test_a_file_that_is_too_large_is_refused_unread(tmp_path, reader, name):
         ("workbench.formats.document.MAX_FILES", lambda: formats.load_cell(CELLS / "branched.cell.nml")),
         ("workbench.formats.anatomy.MAX_DIVISIONS", lambda: formats.load_cell(CELLS / "branched.cell.nml")),
         ("runtime.chemistry.formula.MAX_PRINTED_OPERATIONS", lambda: cycle().to_sbml()),
-        ("runtime.chemistry.simulation.MAX_STEPS_BETWEEN_SAMPLES", lambda: cycle().run(100, 2)),
+        ("runtime.chemistry.events.MAX_EVENTS_AT_ONCE", chained_events),
+        ("workbench.formats.formulas.MAX_FORMULA_CHARACTERS", lambda: formats.load_cell(CELLS / "branched.cell.nml")),
+        (
+            "runtime.network.description.MAX_CALLS",
+            lambda: A.network_description("(complement (all))", "(scalar 1)", "(scalar 1)", {}),
+        ),
     ],
 )
 def test_a_limit_that_is_slow_to_reach_refuses_when_it_is_lowered(monkeypatch, name, action):

@@ -181,7 +181,7 @@ _BY_SUFFIX = {
     ".acc": _component,
     ".json": _saved_model,
 }
-_BY_CONTENT = {
+_BY_CONTENT: dict[str, Callable[[Path], str]] = {
     r"\A(?:\s++|;.*+)*+\(\s*+arbor-component\b": _component,
     r"\A(?:\s++|;.*+)*+\(": _shape,
     r"\A\s*+\{": _saved_model,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.engine.connections import Connections, target_numbers
 from ranvier.runtime.engine.group import NO_SPIKES, Group
 from ranvier.runtime.engine.model import Floats, Indices
@@ -96,7 +97,12 @@ class Traffic:
         rows = []
         for copy, own in enumerate(events):
             for event in own:
-                offset = int(self._offsets[copy, self._link_numbers[event.target]]) if event.connected else 0
+                try:
+                    target = self._targets[copy][event.target][event.instance]
+                    offset = int(self._offsets[copy, self._link_numbers[event.target]]) if event.connected else 0
+                except LookupError:
+                    message = f"an event is on its way to `{event.target}`, which cannot take it"
+                    raise ModelError(message, hint="the saved state is damaged; `reset()` starts afresh") from None
                 order = offset if event.order < 0 else SELF_EVENTS + event.order
-                rows.append((event.time, order, self._targets[copy][event.target][event.instance], event.flag, offset))
+                rows.append((event.time, order, target, event.flag, offset))
         return np.array(rows, EVENT.dtype)

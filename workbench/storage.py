@@ -107,6 +107,8 @@ def _check_fit(state: State, nodes: Mapping[str, Node]) -> None:
                     f"`{node._key(name)}` has {own.stop - own.start} values, and needs {node._copies(name)}"
                 )
     for event in state.events:
+        if not -1 <= event.order < 2**53:
+            raise ValueError(f"no run can have sent {event}")
         if event.target.partition(".%")[0] not in nodes or event.instance < 0:
             raise ValueError(f"an event is on its way to `{event.target}`, which is not there")
 
@@ -115,7 +117,8 @@ def fill(model: "Model", data: Mapping[str, Any]) -> None:
     _plant(model, data["model"], Sources.from_json(data["mechanisms"]))
     nodes = {node.path: node for node in model._walk()}
     for node in nodes.values():
-        if (pre := node._links.get("pre")) is not None and pre not in nodes:
+        pre = node._links["pre"] if node._kind in ("synapse", "axial") else node._links.get("pre")
+        if pre is not None and pre not in nodes:
             raise ValueError(f"`{node.path}` comes from `{pre}`, which is not there")
     model._session.state = _state_from(data["state"], nodes)
     for name, one in data["snapshots"].items():

@@ -1,25 +1,10 @@
 """Run a user's script as Python would."""
 
-import os
 import runpy
 import sys
 import traceback
-import warnings
-from pathlib import Path
 
 from ranvier.dslc.diagnostics import ModelError
-
-
-def check_script(script: str) -> None:
-    if os.path.isdir(script):
-        if not Path(script, "__main__.py").is_file():
-            raise ModelError(f"{script} is a folder", hint="name a Python script")
-        return
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            compile(Path(script).read_bytes(), script, "exec", dont_inherit=True)
-    except (SyntaxError, ValueError) as error:
-        raise ModelError(f"{script} is not a Python script: {error}") from None
 
 
 def run_script(script: str, module: bool = False) -> None:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import click
 
-from ranvier._cli._scripts import check_script, run_script
+from ranvier._cli._scripts import run_script
+from ranvier.workbench.scripts import check_script
 
 _STAND_IN = """\
 import sys

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from ranvier._cli._scripts import check_script, run_script
+from ranvier._cli._scripts import run_script
 from ranvier._cli.as_arbor import command as run_as_arbor
+from ranvier.workbench.scripts import check_script
 
 
 @click.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})
@@ -20,7 +21,7 @@ def command(as_arbor: bool, script: Path, arguments: tuple[str, ...]) -> None:
     """
     from ranvier.runtime.network import profiling
 
-    check_script(str(script))
+    check_script(script)
     sys.argv, sys.path[0] = [str(script), *arguments], str(script.resolve().parent)
     with profiling.every_simulation() as profiles:
         try:

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.chemistry import parts as kinds
 from ranvier.runtime.chemistry import tables
+from ranvier.runtime.chemistry.checks import not_negative
 from ranvier.runtime.chemistry.formula import RESERVED
 from ranvier.runtime.chemistry.names import numbers_of, of_kind
 from ranvier.runtime.chemistry.parsing import Equation, parse_equation
-from ranvier.runtime.chemistry.parts import Part, Units, not_negative
+from ranvier.runtime.chemistry.parts import Part, Units
 from ranvier.runtime.units import quantity
 
 P = TypeVar("P", bound=Part)
@@ -130,7 +131,7 @@ class Description:
 
     def add_compartment(self, name: str, volume: float | quantity) -> kinds.Compartment:
         return self.add(
-            kinds.Compartment(self._fresh(name, "compartment"), self.units.convert(volume, "volume", "`volume`"))
+            kinds.Compartment(self._fresh(name, "compartment"), self.units._convert(volume, "volume", "`volume`"))
         )
 
     def add_parameter(self, name: str, value: float = 0.0) -> kinds.Parameter:
@@ -150,7 +151,7 @@ class Description:
         """When the volume changes, whichever of `concentration` and `count` was given stays."""
         if concentration is not None and count is not None:
             raise ModelError(f"`{name}` is given both a concentration and a count")
-        concentration = self.units.convert(concentration, "concentration", "`concentration`")
+        concentration = self.units._convert(concentration, "concentration", "`concentration`")
         given_as, initial = ("concentration", concentration or 0) if count is None else ("count", count)
         initial, home = not_negative(initial, f"the {given_as} of `{name}`"), self._home(compartment)
         return self.add(
@@ -193,7 +194,7 @@ class Description:
         parsed, home = self._equation(equation, compartment or self[enzyme].compartment)
         if parsed.reversible or not parsed.reactants:
             raise ModelError(f"an enzyme turns substrates into products, as in `S -> P`, and not as in `{equation}`")
-        name, km = self._fresh(name, "enzyme"), self.units.convert(km, "concentration", "`km`")
+        name, km = self._fresh(name, "enzyme"), self.units._convert(km, "concentration", "`km`")
         bound = f"{name}_complex" if complex is True else complex or None
         if complex is True and bound in self._parts and name not in self._parts:
             raise ModelError(f"`{self.name}` already has a part named `{bound}`", hint=f"pass `complex={bound!r}`")
@@ -238,7 +239,7 @@ class Description:
         is_pool = isinstance(pool := self._parts.get(target), kinds.Pool) and not pool.as_amount
         if isinstance(values, quantity) and not is_pool:
             raise TypeError(f"`{target}` is not a concentration, so its values must be plain numbers")
-        series = self.units.convert(times, "time", "`times`"), self.units.convert(values, "concentration", "`values`")
+        series = self.units._convert(times, "time", "`times`"), self.units._convert(values, "concentration", "`values`")
         table = kinds.Table(self._fresh(name, "table"), target, series[0], series[1], interpolate, period)
         tables.check(table)
         return self._setter(table, target)

@@ -4,9 +4,8 @@ Unless a model's `units` say otherwise, concentrations are in mM, volumes in m³
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.ir.expr import const
 from ranvier.runtime import units
+from ranvier.runtime.chemistry.checks import Check, finite, not_negative, number, one_of, positive
 from ranvier.runtime.chemistry.formula import Formula, number_text, quoted
 from ranvier.runtime.chemistry.parsing import parse_formula
 
@@ -22,7 +22,6 @@ AVOGADRO = 6.02214076e23
 
 Floats = NDArray[np.float64]
 Side = tuple[tuple[str, float | Formula], ...]
-Check = Callable[[Any, str], Any]
 
 
 class Units(NamedTuple):
@@ -38,7 +37,7 @@ class Units(NamedTuple):
         count = self.amount * AVOGADRO
         return 1.0 if math.isclose(count, 1) else count
 
-    def convert(self, value: Any, kind: str, what: str) -> Any:
+    def _convert(self, value: Any, kind: str, what: str) -> Any:
         """A quantity of `ranvier.units` as a number in these units; a plain number as it is."""
         if not isinstance(value, units.quantity):
             return value
@@ -50,36 +49,6 @@ class Units(NamedTuple):
         return (units.values_in if np.ndim(value.value) else units.value_in)(value, unit, what) / size
 
 
-def number(value: Any, what: str) -> float:
-    if type(value) is not float and not isinstance(value, Real):
-        raise TypeError(f"{what} must be a plain number, not {type(value).__name__}")
-    return float(value)
-
-
-def finite(value: Any, what: str) -> float:
-    if not math.isfinite(number(value, what)):
-        raise ModelError(f"{what} must be finite, not {value}")
-    return float(value)
-
-
-def not_negative(value: Any, what: str) -> float:
-    if finite(value, what) < 0:
-        raise ModelError(f"{what} must not be negative, and is {value:g}")
-    return float(value)
-
-
-def positive(value: Any, what: str) -> float:
-    if finite(value, what) <= 0:
-        raise ModelError(f"{what} must be positive, not {value:g}")
-    return float(value)
-
-
-def checked_rtol(value: Any) -> float:
-    if not 1e-14 <= finite(value, "`rtol`") <= 0.1:
-        raise ModelError(f"`rtol` must be between 1e-14 and 0.1, not {value:g}")
-    return float(value)
-
-
 def _formula(value: Any, what: str) -> Formula:
     if isinstance(value, Formula):
         return value
@@ -88,15 +57,6 @@ def _formula(value: Any, what: str) -> Formula:
 
 def _optional(check: Check) -> Check:
     return lambda value, what: None if value is None else check(value, what)
-
-
-def one_of(*choices: str) -> Check:
-    def check(value: Any, what: str) -> str:
-        if value not in choices:
-            raise ModelError(f"{what} cannot be `{value}`", hint=nearest(str(value), choices))
-        return str(value)
-
-    return check
 
 
 def _pairs(value: Any) -> Any:

@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
 from ranvier.dslc.records import address
 from ranvier.runtime.chemistry import tables
+from ranvier.runtime.chemistry.checks import checked_rtol, one_of, positive
 from ranvier.runtime.chemistry.events import Agenda
 from ranvier.runtime.chemistry.faults import explain
 from ranvier.runtime.chemistry.native import records
-from ranvier.runtime.chemistry.parts import AVOGADRO, Floats, Units, checked_rtol, one_of, positive, replacement
+from ranvier.runtime.chemistry.parts import AVOGADRO, Floats, Units, replacement
 from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, course_loop
 from ranvier.runtime.chemistry.system import SCALE, TOLERANCE
 from ranvier.runtime.chemistry.time_course import TimeCourse
@@ -58,7 +59,7 @@ def sample_times(start: float, duration: Duration, points: int, times: ArrayLike
         raise TypeError("give either a `duration` or the `times` to sample")
     if duration is not None:
         check_size(whole(points, "`points`", 2, MAX_RECORDED_NUMBERS) * columns)
-        seconds = positive(Units().convert(duration, "time", "`duration`"), "`duration`")
+        seconds = positive(Units()._convert(duration, "time", "`duration`"), "`duration`")
         found = np.arange(points, dtype=float) * seconds / (points - 1) + start
         found[-1] = start + seconds
         return found

@@ -44,7 +44,9 @@ class ModFile(Subject):
         self.first = Settings(50.0, 0.025, "implicit_euler")
         self._entry: Entry | None = None
         self._seen, self._fault = "", ""
-        read_definition(path)
+        # The page shows the faults of a mechanism, so that they can be mended while it is open.
+        if "NEURON" not in read_definition(path).source.text:
+            raise ModelError(f"{path} is not a mechanism: it has no NEURON block")
         self.refresh()
 
     def _version(self) -> str:

@@ -17,6 +17,7 @@ from ranvier.workbench.explorer.spaces import Spaces
 from ranvier.workbench.explorer.subject import Subject
 from ranvier.workbench.model import Model, load_model
 from ranvier.workbench.multiscale.spaces import Space
+from ranvier.workbench.scripts import check_script
 
 # A script's chemical model is usually a part of its cell, so the cell goes first.
 _KINDS: dict[type, Any] = {Space: Spaces, Model: Neurons, ChemicalModel: Reactions}
@@ -25,6 +26,7 @@ _HEAD_BYTES = 1 << 16
 
 
 def _from_script(path: Path, name: str | None) -> Any:
+    check_script(path)
     before = sys.argv, sys.path[:]
     sys.argv, sys.path[:0] = [str(path)], [str(path.absolute().parent)]
     try:

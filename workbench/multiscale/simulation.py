@@ -4,8 +4,8 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ranvier.runtime.engine.signals import Sampler
 from ranvier.runtime.network import checkpoint_file, group_state, identity
 from ranvier.runtime.network.columns import Columns
 from ranvier.runtime.network.workers import DeferredInterrupt
+from ranvier.runtime.space.extension import Space
 from ranvier.runtime.space.formulas import evaluate
 from ranvier.workbench.multiscale.couplings import SUMMED, check_settable
 from ranvier.workbench.multiscale.expressions import Given, Time, milliseconds, outside
@@ -37,11 +38,12 @@ _ELECTRICAL_EVERY = 0.1
 _VALUES_AT_ONCE = 1 << 16
 
 
-class Snapshot(NamedTuple):
+@dataclass(frozen=True)
+class Snapshot:
     """All that changes in a run, at `time` in ms."""
 
     time: float
-    columns: Columns
+    _columns: Columns
 
 
 def _is_electrical(parts: Parts) -> bool:
@@ -224,6 +226,9 @@ class Simulation:
         inputs = self._inputs(found) | {NEW.value.name: new}
         for places, formula in zip(targets, found.writes.values(), strict=True):
             self._group.write(self._locate(found, places), evaluate(formula, inputs, count), lasting=False)
+        space = self._group.contents.extensions[0]
+        assert isinstance(space, Space)
+        space.settle(0)
         self._arrive(self._position)
 
     @cached_property
@@ -237,20 +242,20 @@ class Simulation:
     def restore(self, snapshot: Snapshot) -> None:
         """Go to a snapshot of a simulation of the same description. With the same seed, the same noise follows."""
         position = self._steps(snapshot.time, "the saved time")
-        if not self._identity.keys().isdisjoint(snapshot.columns):  # a file may hold the state alone
+        if not self._identity.keys().isdisjoint(snapshot._columns):  # a file may hold the state alone
             try:
-                identity.compare(self._identity, snapshot.columns, np.array([0]))
+                identity.compare(self._identity, snapshot._columns, np.array([0]))
             except ModelError as error:
                 hint = "to go on with other values, `restore` or load first, and then `set` them"
                 raise ModelError(f"what was saved is of another model: {error}", hint=hint) from None
-        group_state.restore(self._group, snapshot.columns)
+        group_state.restore(self._group, snapshot._columns)
         self._arrive(position)
 
     def save_checkpoint(self, path: PathLike) -> None:
         """Write a snapshot to a file."""
-        time, columns = self.snapshot()
+        snapshot = self.snapshot()
         with replacing(path) as stream:
-            checkpoint_file.write(stream, {"multiscale": {"time": time}}, [columns])
+            checkpoint_file.write(stream, {"multiscale": {"time": snapshot.time}}, [snapshot._columns])
 
     def load_checkpoint(self, path: PathLike) -> None:
         with open(path, "rb") as stream:
