@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.records import address, aligned_zeros
 from ranvier.runtime.chemistry import tables
+from ranvier.runtime.chemistry.checks import one_of, positive
 from ranvier.runtime.chemistry.faults import explain
 from ranvier.runtime.chemistry.native.records import BATCH, VOXELS
-from ranvier.runtime.chemistry.parts import Floats, one_of, positive
+from ranvier.runtime.chemistry.parts import Floats
 from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, voxel_phases
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Voxels:
     `function` is the address of the phase `f(record, engine)`, which advances every voxel from the time `clock[0]`
     by `clock[1]`, both in s, and moves `clock[0]` on. If a voxel fails, it sets `record.fault` and does nothing
     more until that is cleared; `check` says what happened. The engine hears of it as an extension's fault, with
-    `record.block`, `record.site` and the voxel.
+    `record.block`, `record.site` and the voxel. `settle` is a phase that only brings what functions set up to date.
     """
 
     def __init__(
@@ -90,7 +91,7 @@ class Voxels:
             time_unit=self.units.time,
         )
         phases = voxel_phases(method, width)
-        self.function, self._start = phases["advance"], phases["start"]
+        self.function, self.settle, self._start = phases["advance"], phases["settle"], phases["start"]
         self.reset()
 
     def row(self, name: str) -> int:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _STAGES = {
     "diffusion": ("diffusion", "views"),
-    "reactions": ("settings", "averages", "reactions", "effects", "geometry", "views"),
+    "reactions": ("settings", "averages", "reactions", "effects", "geometry", "functions", "views"),
     "before": ("tallies",),
     "after": ("stimuli", "sums"),
 }
@@ -81,7 +81,7 @@ class Space:
 
     def initialise(self) -> None:
         for gid, cell in self._cells.items():
-            for voxels in cell.voxels:
+            for voxels in cell.voxels.values():
                 for name in voxels.system.position.keys() & cell.program.kept:
                     voxels.given[voxels.row(name)] = voxels[name]
             cell.fill()
@@ -89,19 +89,23 @@ class Space:
             busy = calls["diffusion"], any(calls[stage] for stage in _STAGES["reactions"][:-1])
             periods = np.where(list(map(bool, busy)), [program.diffusion_dt, program.reaction_dt], math.inf)
             cell.array("clocks")[PERIODS : PERIODS + 2] = periods
-            for voxels in cell.voxels:
+            for voxels in cell.voxels.values():
                 voxels.reset()
                 voxels.clock[1] = 1e-3 * program.reaction_dt
-            self._run(gid, ("settings", "effects", "geometry", "views", "stimuli", "sums"))
+            self._run(gid, ("settings", "effects", "geometry", "functions", "views", "stimuli", "sums"))
 
     def prepare(self, dt: float) -> None:
         """Only what follows from the state is worked out, so that this can be done any number of times."""
         for gid, cell in self._cells.items():
-            for voxels in cell.voxels:
+            for voxels in cell.voxels.values():
                 voxels.record.fault = 0
             self._run(gid, ("geometry", "views", "stimuli", "sums"), dt / 2)
             for function, record in cell.factorisations:
                 callable_at(function, 2)(record, address(self._engine))
+
+    def settle(self, gid: int) -> None:
+        """After values have been written from outside, the chemistry's functions follow at once."""
+        self._run(gid, ("geometry", "functions"))
 
     def locate(self, gid: int, places: Places) -> Indices:
         return self._cells[gid].locate(places)

@@ -80,6 +80,13 @@ class Reactor(NamedTuple):
     describe: Callable[[int], str]
 
 
+class Settling(NamedTuple):
+    """Brings what the functions of a `Reactor` set up to date."""
+
+    array: str
+    offset: int
+
+
 class Train(NamedTuple):
     """Events for instances of a mechanism at `rates` in Hz, evenly or as a Poisson process.
 
@@ -94,16 +101,17 @@ class Train(NamedTuple):
     periodic: bool
 
 
-Task = Assignment | Mixing | Forest | Reactor | Train
+Task = Assignment | Mixing | Forest | Reactor | Settling | Train
 
 STAGES = (
     "tallies",  # in each step, at the time of its middle
     "diffusion",  # on the clock of diffusion
-    "settings",  # on the clock of reactions, as are the next four; and at the start
+    "settings",  # on the clock of reactions, as are the next five; and at the start
     "averages",  # of the tallies
     "reactions",
     "effects",  # also at the start
     "geometry",  # whatever follows from the spines' sizes
+    "functions",  # of the chemistry, which follow from all of those; also at the start
     "views",  # after either clock: what is recorded but is not stored as such
     "stimuli",  # after each step, for the middle of the next
     "sums",  # after the stimuli

@@ -11,7 +11,7 @@ from ranvier.dslc.records import address
 from ranvier.runtime.chemistry.voxels import Voxels
 from ranvier.runtime.engine.model import Floats, Indices, Places
 from ranvier.runtime.space import formulas, native
-from ranvier.runtime.space.program import OWNER, Assignment, Forest, Mixing, Program, Reactor, Task, Train
+from ranvier.runtime.space.program import OWNER, Assignment, Forest, Mixing, Program, Reactor, Settling, Task, Train
 from ranvier.runtime.space.records import FOREST, MIXING, TRAIN
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class Tasks:
         self._contents, self._gid, self.program = contents, gid, program
         self.first_values = {"clocks": np.zeros(_CLOCK_SIZE), **program.arrays}
         self._starts = {name: contents.arena.reserve(len(values)) for name, values in self.first_values.items()}
-        self.voxels: list[Voxels] = []
+        self.voxels: dict[tuple[str, int], Voxels] = {}
         self.factorisations: list[Call] = []
         self.keep: list[Any] = []
         self._streams = 0
@@ -85,6 +85,8 @@ class Tasks:
             function, record = voxels.function, voxels.record
             record.block, record.site = block, len(faults)
             faults.append(partial(_chemical_fault, voxels, task))
+        elif isinstance(task, Settling):
+            function, record = self.voxels[task].settle, self.voxels[task].record
         elif isinstance(task, Forest):
             function, record = native.library()["hop" if task.random.any() else "diffuse"], self._forest(task)
             self.factorisations.append((native.library()["factorise"], address(record)))
@@ -107,7 +109,7 @@ class Tasks:
             source=stream["source"],
             allocate=lambda size: memory[:size],
         )
-        self.voxels.append(voxels)
+        self.voxels[task.array, task.offset] = voxels
         return voxels
 
     def _mixing(self, task: Mixing) -> Any:

@@ -11,15 +11,16 @@ import numpy as np
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.ir.expr import Expr
 from ranvier.dslc.ir.functions import call
+from ranvier.runtime.chemistry.checks import one_of
 from ranvier.runtime.chemistry.formula import TIME, symbol
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.names import Names
 from ranvier.runtime.chemistry.native.records import BATCH
-from ranvier.runtime.chemistry.parts import AVOGADRO, one_of
+from ranvier.runtime.chemistry.parts import AVOGADRO
 from ranvier.runtime.chemistry.program import METHODS
 from ranvier.runtime.engine.layout import ranks, whole_rows
 from ranvier.runtime.engine.model import Floats, Indices, Places
-from ranvier.runtime.space.program import Assignment, Mixing, Program, Reactor, Task, own
+from ranvier.runtime.space.program import Assignment, Mixing, Program, Reactor, Settling, Task, own
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
 from ranvier.workbench.multiscale.links import Domain
 from ranvier.workbench.multiscale.spines import Dimensions, Spines
@@ -128,6 +129,17 @@ class Chemistry:
             self.sides[in_spines] = side = side._replace(reactor=side.reactor._replace(array=self.array))
             lend, take_back = self._loans(side, methods, program.reaction_dt) if in_spines else ([], [])
             program.stages["reactions"] += [*lend, side.reactor, *take_back]
+            if side.reactor.model._compiled().system.functions:
+                shares = [self._share(side, name) for name in self._borrowed(side)] if in_spines else []
+                program.stages["functions"] += [*shares, Settling(self.array, side.reactor.offset)]
+
+    def _borrowed(self, side: Side) -> list[str]:
+        return [name for name, pool in side.reactor.model.pools.items() if not self.in_spines(pool.compartment)]
+
+    def _share(self, side: Side, name: str) -> Mixing:
+        """Gives each spine on a voxel an equal part of one of its pools."""
+        whole, many = own(self.array, self.sides[False].rows[name][self.feet]), np.bincount(self.feet)[self.feet]
+        return Mixing(own(self.array, side.rows[name]), [(whole, 1 / many, np.arange(len(many)))])
 
     def _loans(self, side: Side, methods: tuple[str, str], reaction_dt: float) -> tuple[list[Task], list[Task]]:
         """A voxel's molecules are shared out among its spines while these react, and then gathered again."""
@@ -135,16 +147,14 @@ class Chemistry:
         lenders, lender_of, sizes = np.unique(self.feet, return_inverse=True, return_counts=True)
         system = side.reactor.model._compiled().system
         changed = {system.order[k] for term in system.terms for k in term.changes}
-        for name, pool in side.reactor.model.pools.items():
-            if self.in_spines(pool.compartment):
-                continue
+        for name in self._borrowed(side):
             home, copy = self.sides[False].rows[name], own(self.array, side.rows[name])
-            whole, many = own(self.array, home[self.feet]), ones * sizes[lender_of]
             if name in changed and set(methods) == {"gillespie"}:
+                whole, many = own(self.array, home[self.feet]), ones * sizes[lender_of]
                 inputs: dict[str, Places | Floats] = {"count": whole, "many": many, "rank": ones * ranks(lender_of)}
                 lend.append(Assignment(inputs, [(copy, _whole_share(reaction_dt))]))
             else:
-                lend.append(Mixing(copy, [(whole, 1 / many, np.arange(len(ones)))]))
+                lend.append(self._share(side, name))
             if name in changed:
                 take_back.append(Mixing(own(self.array, home[lenders]), [(copy, ones, lender_of)]))
                 if len(set(methods)) > 1:

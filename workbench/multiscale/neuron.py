@@ -10,8 +10,8 @@ import numpy as np
 from ranvier.catalogues.catalogue import catalogue as Catalogue
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.cable.checks import Checker
+from ranvier.runtime.chemistry.checks import finite, one_of
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import finite, one_of
 from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.network.addresses import cell_kind
 from ranvier.runtime.space.program import Bound

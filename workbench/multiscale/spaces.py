@@ -11,8 +11,8 @@ import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.text import PathLike
+from ranvier.runtime.chemistry.checks import checked_rtol, one_of
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import checked_rtol, one_of
 from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.space.mesh import MAX_PIECES, counts_for, cut
 from ranvier.runtime.space.program import Program

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime.chemistry.analysis.balance import Balance, solve_scaled
 from ranvier.runtime.chemistry.analysis.steady_states import classify, same, search, typical_level
-from ranvier.runtime.chemistry.parts import Floats, Units, finite
+from ranvier.runtime.chemistry.checks import finite
+from ranvier.runtime.chemistry.parts import Floats, Units
 from ranvier.runtime.chemistry.simulation import whole
 
 if TYPE_CHECKING:

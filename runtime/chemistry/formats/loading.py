@@ -8,8 +8,8 @@ from typing import IO, Any
 
 from ranvier.dslc.diagnostics import ModelError, Source
 from ranvier.dslc.text import PathLike, read_source
+from ranvier.runtime.chemistry.checks import one_of
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.chemistry.parts import one_of
 
 MAX_MODEL_BYTES = 64 << 20
 

@@ -114,6 +114,15 @@ def _start(code: Code, stochastic: bool, width: int) -> None:
             voxels.draws[first] = solver.draws
 
 
+def _settle(code: Code, width: int) -> None:
+    """Works out what functions set, after others have written the numbers that they read."""
+    voxels = Fields(VOXELS, code.arguments[0])
+    now = voxels.clock[0] / voxels.time_unit
+    with _each_row(code, voxels, width, now):
+        set_time(voxels.solver, now.spread(width))
+        run_kernel(code, voxels.solver, "prepare")
+
+
 def emit(unit: Unit, stochastic: bool, width: int) -> None:
     if stochastic:
         gillespie.emit(unit, BATCH)
@@ -121,6 +130,8 @@ def emit(unit: Unit, stochastic: bool, width: int) -> None:
         rosenbrock.emit(unit, RODAS, width, width)
     with unit.function("start", [I64, I64]) as code:
         _start(code, stochastic, width)
+    with unit.function("settle", [I64, I64]) as code:
+        _settle(code, width)
     with unit.function("advance", [I64, I64]) as code:
         voxels = Fields(VOXELS, code.arguments[0])
         now, interval = voxels.clock[0], voxels.clock[1]

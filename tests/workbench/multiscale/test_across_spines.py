@@ -62,3 +62,22 @@ def test_a_pool_that_two_methods_change_is_warned_of(model):
     model.add_reaction("X -> Y", 1)
     with pytest.warns(ModelWarning, match="`Y` is rounded at random"):
         spiny(model, spine_method="gillespie")
+
+
+@pytest.mark.parametrize("method", ["deterministic", "gillespie"])
+def test_a_function_follows_at_once_what_is_set_stimulated_or_resized(model, method):
+    model.add_pool("F", compartment="head")
+    model.add_function("F", "2*X + Y")
+    cell = multiscale.Neuron(multiscale.ball_and_stick(dend=(1, 4)))
+    cell.spines("dend", 1, regular=True)
+    cell.chemistry(model, "dend", method=method)
+    cell.stimulate("Y", 1)
+    cell.stimulate("spine.size", "t > 20 ? 2 : 1")
+    for name in "XF":
+        cell.record(name)
+    simulation = cell.simulation()
+    result = simulation.run(60)
+    assert result["X"].values[-1] == pytest.approx(result["X"].values[0] / 8)
+    assert result["F"].values == pytest.approx(2 * result["X"].values + 1, abs=2e-6)
+    simulation.set("X", 3)
+    assert simulation.get("F") == pytest.approx(7, abs=2e-6)
