@@ -5,9 +5,7 @@ from ranvier.dslc.checks.units import check_units
 from ranvier.dslc.checks.unset import check_early_reads, check_unset
 from ranvier.dslc.diagnostics import Source
 from ranvier.dslc.frontend import Lowered, analyse, conclude
-from ranvier.dslc.passes.module import Module
 from ranvier.dslc.passes.prune import prune
-from ranvier.dslc.syntax import tree
 from ranvier.dslc.syntax.parser import Includer, parse
 
 
@@ -16,17 +14,8 @@ def examine(source: Source, include: Includer | None = None) -> Lowered:
     nodes = parse(source, include)
     module, kernels = analyse(source, nodes)
     live = prune(kernels, [ref for state in module.having("state") for ref in state.refs])
-    _check_methods(module)
     check_early_reads(module, kernels)
     check_unset(module, live)
     check_divisions(module, live)
     check_units(module, nodes)
     return conclude(module, kernels)
-
-
-def _check_methods(module: Module) -> None:
-    for node in tree.walk(*module.routines.values()) if module.written_for == "neuron" else ():
-        block = module.routines.get(node.block.name) if isinstance(node, tree.Solve) and not node.method else None
-        if block and block.kind == "DERIVATIVE":
-            message = "with no METHOD this is solved by derivimplicit, where NEURON 9.0.2 leaves the states unchanged"
-            module.warn(message, node.span, "add `METHOD cnexp` or `METHOD derivimplicit`")

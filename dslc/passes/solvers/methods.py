@@ -48,6 +48,9 @@ def solve(run: Execution, node: tree.Solve) -> None:
     elif node.steady:
         implicit.steady_state(run, block)
     elif node.method is None:
+        if run.module.written_for == "neuron" and block.kind == "DERIVATIVE":
+            message = "with no METHOD this is solved by derivimplicit, where NEURON 9.0.2 leaves the states unchanged"
+            run.module.warn(message, node.span, "add `METHOD cnexp` or `METHOD derivimplicit`")
         _METHODS["cnexp" if run.module.written_for == "arbor" else "derivimplicit"](run, block)
     elif node.method.name in _METHODS:
         _METHODS[node.method.name](run, block)

@@ -54,7 +54,9 @@ def test_cnexp_on_a_nonlinear_equation_warns_and_solves_it_implicitly():
 
 
 def test_a_solve_with_no_method_is_backward_euler():
-    assert at(mechanism("x", "x = 1", "SOLVE d", "DERIVATIVE d { x' = -x }"), "x", 2, dt=1) == pytest.approx([0.25])
+    with pytest.warns(ModelWarning, match="with no METHOD"):
+        found = at(mechanism("x", "x = 1", "SOLVE d", "DERIVATIVE d { x' = -x }"), "x", 2, dt=1)
+    assert found == pytest.approx([0.25])
 
 
 def test_stochastic_without_noise_is_first_order():
