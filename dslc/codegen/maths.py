@@ -210,6 +210,10 @@ def _sine_by_quadrant(code: Code, quadrant: Value, r: Value, tail: Value) -> Val
     sine = r + code.fma(r * square, _polynomial(code, square, _SIN), code.fma(-0.5 * square, tail, tail))
     head, error = _ordered_sum(r.like(1), -0.5 * square)
     cosine = head + (code.fma(square * square, _polynomial(code, square, _COS), error) - r * tail)
+    return _by_quadrant(quadrant, sine, cosine)
+
+
+def _by_quadrant(quadrant: Value, sine: Value, cosine: Value) -> Value:
     return ((quadrant & 1).equals(0).pick(sine, cosine).bits ^ ((quadrant & 2) << 62)).as_float
 
 
@@ -226,11 +230,17 @@ def _sine(name: str, quarter_turns: int, code: Code, x: Value) -> Value:
     return result.value if quarter_turns else x.equals(0).pick(x, result.value)
 
 
-def cos_turns(code: Code, turns: Value) -> Value:
-    """`cos(2 pi turns)` for a few turns at most, to an absolute 1e-16."""
+def _sine_of_turns(quarters: int, code: Code, turns: Value) -> Value:
+    """`sin(2 pi turns + quarters pi/2)` for a few turns at most, to an absolute 3e-16.
+
+    The sine and the cosine of one angle share all but their last operations.
+    """
     rounded = code.fma(turns, 4, _ROUNDER)
     r = code.fma(rounded - _ROUNDER, -0.25, turns) * (2 * math.pi)
-    return _sine_by_quadrant(code, rounded.bits + 1, r, r.like(0))
+    square = r * r
+    sine = code.fma(r * square, _polynomial(code, square, _SIN), r)
+    cosine = code.fma(square, code.fma(square, _polynomial(code, square, _COS), -0.5), 1)
+    return _by_quadrant(rounded.bits + quarters, sine, cosine)
 
 
 def lane_by_lane(name: str, code: Code, *arguments: Value) -> Value:
@@ -254,7 +264,8 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "pow": power,
     "sin": partial(_sine, "sin", 0),
     "cos": partial(_sine, "cos", 1),
-    "cos_turns": cos_turns,
+    "sin_turns": partial(_sine_of_turns, 0),
+    "cos_turns": partial(_sine_of_turns, 1),
     "sinh": sinh,
     "cosh": cosh,
     "tanh": tanh,

@@ -158,6 +158,6 @@ def uniform_pair(seed: Expr, cell: Expr, instance: Expr, source: Operand, counte
     return node("result", block, value=0), node("result", block, value=1)
 
 
-def standard_normal(first: Expr, second: Expr) -> Expr:
-    """The Box-Muller transform of two uniform numbers."""
-    return call("sqrt", -2 * call("log", first)) * node("cos_turns", second)
+def standard_normal(first: Expr, second: Expr, other: bool = False) -> Expr:
+    """The Box-Muller transform of two uniform numbers. The `other` one of its pair is independent."""
+    return call("sqrt", -2 * call("log", first)) * node("sin_turns" if other else "cos_turns", second)

@@ -31,7 +31,7 @@ def white_noise(run: Execution, name: str) -> Expr:
     field, half = instance(f"%spare.{name}"), call("floor", 0.5 * STEP)
     *_, done = carried = control.carried_values(3)
     size, angle = _pair(run.module, name, half + done)
-    nexts = [standard_normal(size, angle), standard_normal(size, angle - 0.25), ONE]
+    nexts = [standard_normal(size, angle), standard_normal(size, angle, other=True), ONE]
     starts = [var(field), var(field), STEP - 2 * half]
     noise, run[field] = control.results(control.loop(control.LoopParts(carried, starts, done.equals(0), nexts, [])), 2)
     return noise

@@ -107,6 +107,8 @@ def test_the_cosine_of_turns_has_a_small_absolute_error(native, fma):
     turns = np.concatenate([np.random.default_rng(3).random(COUNT), np.arange(9) / 8])
     expected = [float(mpmath.cospi(2 * mpmath.mpf(turn))) for turn in turns]
     np.testing.assert_allclose(native([node("cos_turns", X)], [X], fma=fma)(turns)[0], expected, rtol=0, atol=2.3e-16)
+    expected = [float(mpmath.sinpi(2 * mpmath.mpf(turn))) for turn in turns]
+    np.testing.assert_allclose(native([node("sin_turns", X)], [X], fma=fma)(turns)[0], expected, rtol=0, atol=2.3e-16)
 
 
 @both_ways
