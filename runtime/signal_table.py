@@ -67,11 +67,13 @@ def _headings(sheet: Sheet) -> list[Heading]:
     comment = text.startswith("#") and not re.match(r"#[A-Z/0]+[!?]|#N/?[AV]\b", text)
     if not comment and len(last) == sheet.width > 1 and all(map(is_number, last[1:])):
         raise sheet.error(line, f"`{last[0][:40]}` is not a number", "start a line with `#` to have it skipped")
-    units = [cell.strip("()[]") for cell in last]
+    units = [cell.strip("()[]-") for cell in last]
     named = len(rows) == 2 and len(rows[0]) == len(units)
     if len(last) == sheet.width and (named or all(map(_unit, units))) and any(map(_is_unit_of_time, units)):
-        above = map(_heading, rows[0] if named else [""] * len(units))
-        return [Heading(one.name, unit or one.unit) for one, unit in zip(above, units, strict=True)]
+        pairs = list(zip(map(_heading, rows[0] if named else [""] * len(units)), units, strict=True))
+        if any(_unit(one.unit) and unit and _unit(unit) is not _unit(one.unit) for one, unit in pairs):
+            raise sheet.error(line, "these units are not those of the header above them")
+        return [Heading(one.name, unit or one.unit) for one, unit in pairs]
     if len(last) == sheet.width or (len(last) > sheet.width and not comment and sheet.delimiter != " "):
         return [_heading(cell) for cell in last]
     has_unit = any(_unit(word) for word in re.findall(r"[(\[_]([^()\[\]\s_,;]+)", text[:1000]))

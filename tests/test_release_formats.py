@@ -28,7 +28,7 @@ def decay():
 
 
 def neuron():
-    """The cell of version1-multiscale.rvk and version1-recording.h5, both saved at 100 ms."""
+    """The cell of the stored multiscale checkpoint, model and recording, all saved at 100 ms."""
     cell = multiscale.Neuron(multiscale.soma(10, 10))
     cell.passive("soma", rm=1e5, e=-70, v=-60)
     cell.chemistry(decay(), "soma", voxel=10)
@@ -71,6 +71,12 @@ def test_the_stored_multiscale_checkpoint_goes_on():
     assert simulation.time == 200
     assert simulation.get("v") == pytest.approx([-70 + 10 * math.exp(-2)], abs=1e-3)
     assert simulation.get("A") == pytest.approx([2 * math.exp(-0.1)], rel=1e-4)
+
+
+def test_the_stored_model_with_a_multiscale_neuron_goes_on():
+    result = A.load_model(STORED / "version1-neuron-model.json").run(101)
+    assert result.start == 100
+    assert result["cell.v"][4000] == pytest.approx(-70 + 10 * math.exp(-2), abs=1e-3)
 
 
 def test_a_recording_still_has_the_stored_layout(tmp_path):

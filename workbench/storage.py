@@ -138,7 +138,7 @@ def load_into(model: "Model", path: PathLike) -> None:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise ModelError(f"{source.name} is not a saved model", hint="`model.save(path)` writes one")
     if data.get("version") != VERSION:
-        message = f"{source.name} is in version {data.get('version')} of the format, and this Ranvier reads {VERSION}"
+        message = f"{source.name} is in version {data.get('version')!r} of the format, and this Ranvier reads {VERSION}"
         raise ModelError(message, hint="upgrade Ranvier")
     try:
         fill(model, data)
