@@ -23,6 +23,8 @@ from ranvier.runtime.network.resolver import Labels, Resolver
 
 # A group is closed at this many control volumes and synapses: enough to fill its rows, and few enough to stay in cache.
 GROUP_SIZE = 2048
+# Several groups for each thread let a quick core make up for a slow one, as long as they still fill their rows.
+_GROUPS_PER_THREAD, _SMALLEST_SHARE = 4, 120
 # An artificial cell's cost is that of its events, whose queue is quickest when it is short.
 _ARTIFICIAL_SIZE = 16
 
@@ -109,7 +111,9 @@ class Population:
                             else _ARTIFICIAL_SIZE
                         )
             if gathered:
-                to_come = max(1, round(left * size / len(gathered) / GROUP_SIZE))
+                total = left * size // len(gathered)
+                shares = min(_GROUPS_PER_THREAD * threads - made, total // _SMALLEST_SHARE) if threads > 1 else 1
+                to_come = max(1, shares, round(total / GROUP_SIZE))
                 to_come += -(made + to_come) % threads
                 if not loose or (len(gathered) + 0.5) * to_come >= left:
                     self._close(gathered)

@@ -22,7 +22,7 @@ def window_after(window: int, steps: int, seconds: float, groups: int) -> int:
     handing the groups to threads, and of fetching each into the cache.
     """
     rate = steps / (seconds + 1e-9)
-    wanted = rate * 0.002 if groups == 1 else max(rate * 0.02, min(256, rate * 0.1), min(48, rate * 0.6))
+    wanted = rate * 0.002 if groups == 1 else max(rate * 0.05, min(256, rate * 0.1), min(48, rate * 0.6))
     return int(min(wanted, 16 * window)) or 1
 
 
