@@ -157,6 +157,7 @@ def emit_formulas(unit: Unit, width: int, inputs: Sequence[Ref], formulas: Seque
         source = array_at(code.arguments[0], F64) + row * (len(inputs) * width)
         target = array_at(code.arguments[1], F64) + row * (len(formulas) * width)
         given = {ref: source.load(k * width, width) for k, ref in enumerate(inputs)}
-        evaluator = Evaluator(code, width, _Given(given | {Ref("event", "live"): code.number(1, width)}), True)
+        # On vectors, inlining the maths would gain a tenth at the price of a third of the time to compile.
+        evaluator = Evaluator(code, width, _Given(given | {Ref("event", "live"): code.number(1, width)}), width == 1)
         for k, value in enumerate(evaluator.values(formulas)):
             target[k * width] = value
