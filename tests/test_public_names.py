@@ -72,7 +72,8 @@ def members(name, kind, constructed):
     for member in found:
         if member in PROTOCOLS or not member.startswith("_"):
             yield f"{name}.{member}"
-            if inspect.isroutine(method := getattr(kind, member, None)) and is_ours(method) and member[0] != "_":
+            method = getattr(kind, member, None)
+            if inspect.isroutine(method) and callable(method) and is_ours(method) and member[0] != "_":
                 yield from arguments(f"{name}.{member}", method)
 
 
