@@ -15,7 +15,7 @@ from ranvier.dslc.ir.functions import LARGEST_EXPRELR_ARGUMENT
 Pair = tuple[Value, Value]
 
 # Adding this rounds a small number to a whole one, and leaves that in the low bits.
-_ROUNDER = 1.5 * 2**52
+ROUNDER = 1.5 * 2**52
 # Constants as sums. The leading parts are short, so that their whole multiples are exact.
 _LN2 = [float.fromhex(part) for part in ("0x1.62e42ffp-1", "-0x1.718432a1b0e26p-35")]
 _HALF_PI = [
@@ -87,8 +87,8 @@ def _halves(x: Value) -> Pair:
 
 def _reduced(code: Code, x: Value, bias: int, tail: Value | None = None) -> tuple[Value, Value, Value]:
     """`k + bias` in the low bits of an integer, and two numbers that add up to `exp(x - k ln 2) - 1`."""
-    rounded = code.fma(x, 1 / math.log(2), _ROUNDER + bias)
-    k = rounded - (_ROUNDER + bias)
+    rounded = code.fma(x, 1 / math.log(2), ROUNDER + bias)
+    k = rounded - (ROUNDER + bias)
     high = code.fma(k, -_LN2[0], x)
     low = k * -_LN2[1] if tail is None else code.fma(k, -_LN2[1], tail)
     r = high + low
@@ -218,8 +218,8 @@ def _by_quadrant(quadrant: Value, sine: Value, cosine: Value) -> Value:
 
 
 def _sine(name: str, quarter_turns: int, code: Code, x: Value) -> Value:
-    rounded = code.fma(x, 2 / math.pi, _ROUNDER)
-    k = rounded - _ROUNDER
+    rounded = code.fma(x, 2 / math.pi, ROUNDER)
+    k = rounded - ROUNDER
     second, second_low = _exact_sum(code.fma(k, -_HALF_PI[0], x), k * -_HALF_PI[1])
     third, third_low = _exact_sum(second, k * -_HALF_PI[2])
     reduced = _exact_sum(third, code.fma(k, -_HALF_PI[3], second_low + third_low))
@@ -235,8 +235,8 @@ def _sine_of_turns(quarters: int, code: Code, turns: Value) -> Value:
 
     The sine and the cosine of one angle share all but their last operations.
     """
-    rounded = code.fma(turns, 4, _ROUNDER)
-    r = code.fma(rounded - _ROUNDER, -0.25, turns) * (2 * math.pi)
+    rounded = code.fma(turns, 4, ROUNDER)
+    r = code.fma(rounded - ROUNDER, -0.25, turns) * (2 * math.pi)
     square = r * r
     sine = code.fma(r * square, _polynomial(code, square, _SIN), r)
     cosine = code.fma(square, code.fma(square, _polynomial(code, square, _COS), -0.5), 1)

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from ranvier.dslc.abi import TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups
 from ranvier.dslc.codegen.control_flow import Code
+from ranvier.dslc.codegen.maths import ROUNDER
 from ranvier.dslc.codegen.values import I64, Array, Value
 
-# Adding this rounds a small number to a whole one, and leaves that in the low bits.
-_ROUNDER = 1.5 * 2**52
-_ROUNDER_BITS = struct.unpack("q", struct.pack("d", _ROUNDER))[0]
+_ROUNDER_BITS = struct.unpack("q", struct.pack("d", ROUNDER))[0]
 
 
 class Place(NamedTuple):
@@ -22,10 +21,10 @@ class Place(NamedTuple):
 
 
 def position(code: Code, v: Value, first_rows: Value, entries: int) -> Place:
-    rounded = code.fma(v, TABLE_ROWS_PER_MV, _ROUNDER + TABLE_ZERO)
+    rounded = code.fma(v, TABLE_ROWS_PER_MV, ROUNDER + TABLE_ZERO)
     row = rounded.bits - _ROUNDER_BITS
     size = 4 * sum(map(len, table_groups(entries)))
-    x = code.fma(v, TABLE_ROWS_PER_MV, (_ROUNDER + TABLE_ZERO) - rounded)
+    x = code.fma(v, TABLE_ROWS_PER_MV, (ROUNDER + TABLE_ZERO) - rounded)
     return Place(
         (rounded.bits + (first_rows.to(I64) - _ROUNDER_BITS)) * size, x, row.below(TABLE_ROWS) & (first_rows >= 0)
     )

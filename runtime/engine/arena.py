@@ -10,7 +10,7 @@ from ranvier.runtime.engine.model import Floats, Indices
 
 _LINE = 8
 # What the slots that no control volume has are given, so that nothing in them becomes NaN.
-_HARMLESS = {"capacitance": 1.0, "volume": 1.0}
+HARMLESS = {"capacitance": 1.0, "volume": 1.0}
 
 
 def joined(values: Sequence[Floats | float], counts: Sequence[int]) -> Floats:
@@ -49,8 +49,8 @@ class Arena:
     def allocate(self) -> None:
         self.values = aligned_zeros(self._used)
         self.base = address(self.values)
-        for name in _HARMLESS.keys() & self.starts.keys():
-            self[name][:] = _HARMLESS[name]
+        for name in HARMLESS.keys() & self.starts.keys():
+            self[name][:] = HARMLESS[name]
 
     def __getitem__(self, name: str) -> Floats:
         """An array of the membrane, by slot."""

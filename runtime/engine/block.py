@@ -113,7 +113,6 @@ class Block:
         self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
         self._own_rows = np.arange(len(self.rows.bases), dtype=np.int32)
         self._twins = self._own_rows.copy()
-        self._twin_addresses = address(self._own_rows), address(self._twins)
         self._tabled_inputs = b""
         self.record = RECEIVER.new(
             self.keep,
@@ -185,7 +184,7 @@ class Block:
 
     def share_rows(self, on: bool) -> None:
         """Rows are known to be alike only for the values and the step that `refresh` has seen."""
-        self.record.twins = self._twin_addresses[on]
+        self.record.twins = address(self._twins if on else self._own_rows)
 
     def add_only_to(self, wanted: Collection[str]) -> None:
         """Spare the kernels the sums that nothing reads."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.options import Options
-from ranvier.runtime.engine.arena import Arena, joined
+from ranvier.runtime.engine.arena import HARMLESS, Arena, joined
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.extensions import Extension
 from ranvier.runtime.engine.layout import ANY_KIND, arrange
@@ -129,7 +129,7 @@ class Contents:
         for key, data in tables.items():
             arena.values[places[key] : places[key] + len(data)] = data
         for name in arena.starts:
-            if (given := self.given(name)).any() or name in ("capacitance", "volume"):
+            if (given := self.given(name)).any() or name in HARMLESS:
                 arena[name][self.layout.slots] = given
         for index, block in enumerate(self.blocks):
             peers = [self._first(gid) + volume for part in block.parts.values() for gid, volume in part.peers]

@@ -1,6 +1,7 @@
 """Find the phases that can be compiled as one, and compile them: see `native.fused` and `native.fused_rows`."""
 
 import itertools
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -85,15 +86,43 @@ def _pieces(contents: Contents, phases: Sequence[Phase]) -> list[Piece | None]:
     return pieces
 
 
-class Fusion:
+class Fusion(ABC):
     """`worthwhile` says whether there is anything to gain. Keep this for as long as its `phases` may run."""
 
+    worthwhile: bool
+
+    @abstractmethod
+    def _structure(self) -> object:
+        """All that the code depends on."""
+
+    @abstractmethod
+    def _llvm_text(self) -> str: ...
+
+    @abstractmethod
+    def phases(self) -> list[Phase]:
+        """The whole step, with the fused phases in their place."""
+
+    @property
+    def _key(self) -> object:
+        return [type(self).__name__, cache.fingerprint(engine.__file__), self._structure()]
+
+    @property
+    def is_compiled(self) -> bool:
+        return cache.holds_code(self._key)
+
+    def _load(self) -> "Library":
+        self._library = _loaded(cache.remembered_code(self._key, lambda: (None, self._llvm_text()))[1])
+        return self._library
+
+
+class ScalarFusion(Fusion):
+    """For a group of width 1: every run of kernels, with the solve between them."""
+
     def __init__(self, contents: Contents, phases: Sequence[Phase]) -> None:
-        self._contents, self._phases = contents, phases
-        self._pieces = _pieces(contents, phases) if contents.width == 1 else []
+        self._contents, self._phases, self._pieces = contents, phases, _pieces(contents, phases)
         self._runs = [[*filter(None, run)] for fused, run in itertools.groupby(self._pieces, bool) if fused]
         calls = sum(len(piece.slots) for piece in self._pieces if isinstance(piece, KernelCall))
-        before = [phase.function for phase, piece in zip(phases, self._pieces, strict=False) if not piece]
+        before = [phase.function for phase, piece in zip(phases, self._pieces, strict=True) if not piece]
         self._whole = len(self._runs) == 1 and bool(self._pieces[-1]) and set(before) <= {"drive", "deliver"}
         self.worthwhile = 0 < calls <= _MOST_CALLS
         self._sums = [
@@ -102,28 +131,21 @@ class Fusion:
             for k in range(contents.layout.size if self.worthwhile else 0)
         ]
 
-    @property
-    def _key(self) -> object:
+    def _structure(self) -> object:
         mechanisms = [(block.entry.definition.digest, block.options) for block in self._contents.blocks]
-        return ["fused", cache.fingerprint(engine.__file__), mechanisms, self._runs, self._sums, self._whole]
+        return [mechanisms, self._runs, self._sums, self._whole]
 
-    @property
-    def is_compiled(self) -> bool:
-        return cache.holds_code(self._key)
+    def _llvm_text(self) -> str:
+        from ranvier.runtime.engine.native.fused import llvm_text
+
+        return llvm_text(self._runs, self._contents.blocks, self._sums, self._whole)
 
     def phases(self) -> list[Phase]:
-        def emit() -> tuple[None, str]:
-            from ranvier.runtime.engine.native.fused import llvm_text
-
-            return None, llvm_text(self._runs, self._contents.blocks, self._sums, self._whole)
-
-        self._library = _loaded(cache.remembered_code(self._key, emit)[1])
+        library = self._load()
         waves = next((phase.record for phase in self._phases if phase.function == "drive"), 0)
         found, numbers = [], itertools.count()
         for fused, run in itertools.groupby(zip(self._pieces, self._phases, strict=True), lambda pair: bool(pair[0])):
-            found += (
-                [Phase(self._library[f"run{next(numbers)}"], waves, "", "")] if fused else [phase for _, phase in run]
-            )
+            found += [Phase(library[f"run{next(numbers)}"], waves, "", "")] if fused else [phase for _, phase in run]
         return found
 
 
@@ -135,8 +157,8 @@ def _goes_by_rows(block: Block) -> bool:
     return bool(aligned and plain) and all(kind != "print" for kind, _ in interface.sites)
 
 
-class RowFusion:
-    """The same for a group of any size: the last of its mechanisms' currents, with the setting up of the equations."""
+class RowFusion(Fusion):
+    """For a group in vectors: the last of its mechanisms' currents, with the setting up of the equations."""
 
     def __init__(self, contents: Contents, phases: Sequence[Phase]) -> None:
         self._contents, self._phases = contents, phases
@@ -155,27 +177,22 @@ class RowFusion:
         self._exponential = contents.settings.integrator == "exponential_euler"
         self.worthwhile = 0 < len(self._blocks) <= _MOST_BLOCKS
 
-    @property
-    def _key(self) -> object:
+    def _structure(self) -> object:
         mechanisms = [(index, block.entry.definition.digest, block.options) for index, block in self._blocks]
-        return ["fused rows", cache.fingerprint(engine.__file__), mechanisms, self._exponential, self._from_zero]
+        return [mechanisms, self._exponential, self._from_zero]
 
-    @property
-    def is_compiled(self) -> bool:
-        return cache.holds_code(self._key)
+    def _llvm_text(self) -> str:
+        from ranvier.runtime.engine.native.fused_rows import llvm_text
+
+        return llvm_text(self._blocks, self._exponential, self._from_zero)
 
     def phases(self) -> list[Phase]:
-        def emit() -> tuple[None, str]:
-            from ranvier.runtime.engine.native.fused_rows import llvm_text
-
-            return None, llvm_text(self._blocks, self._exponential, self._from_zero)
-
-        self._library = _loaded(cache.remembered_code(self._key, emit)[1])
+        library = self._load()
         layout, width, solve = self._contents.layout, self._contents.width, self._phases[self._solve]
         rows = np.full((layout.size // width, len(self._blocks)), -1)
         for k, (_, block) in enumerate(self._blocks):
             rows[block.rows.bases // width, k] = np.arange(len(block.rows.bases))
         self._keep: list[Any] = []
-        fused = [Phase(self._library["run"], FUSED_ROWS.new(self._keep, tree=solve.record, rows=rows), "", "")]
+        fused = [Phase(library["run"], FUSED_ROWS.new(self._keep, tree=solve.record, rows=rows), "", "")]
         fused += [solve._replace(function="eliminate")] * bool(len(layout.roots))
         return [*self._phases[: self._first], *fused, *self._phases[self._solve + 1 :]]

@@ -10,7 +10,7 @@ from ranvier.dslc.records import address
 from ranvier.runtime.engine import native
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.fusion import Fusion, RowFusion
+from ranvier.runtime.engine.fusion import Fusion, RowFusion, ScalarFusion
 from ranvier.runtime.engine.records import PHASE
 
 # A group that has been asked for this many steps of a row is likely to repay the tenth of a second that fusing takes.
@@ -38,7 +38,7 @@ class StepProgram:
         self._ticks = self.ticks()
         self._phases, self._plain = phases, phase_table(phases, self._contents.width)
         self._quick, self.settled = self._plain, False
-        self._fusion: Fusion | RowFusion | None = None
+        self._fusion: Fusion | None = None
         self._install()
 
     def _install(self) -> None:
@@ -50,7 +50,7 @@ class StepProgram:
         width = self._contents.width
         self._steps += steps * (self._contents.layout.size // width if width > 1 else 1)
         first = self._fusion is None
-        self._fusion = self._fusion or (Fusion if width == 1 else RowFusion)(self._contents, self._phases)
+        self._fusion = self._fusion or (ScalarFusion if width == 1 else RowFusion)(self._contents, self._phases)
         if not self._fusion.worthwhile:
             self.settled = True
         elif self._steps >= STEPS_BEFORE_FUSING or (first and self._fusion.is_compiled):

@@ -9,6 +9,7 @@ import numpy as np
 from ranvier.catalogues.definition import Compiled
 from ranvier.dslc.abi import TABLE_POWERS, TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups
 from ranvier.dslc.records import address, aligned_zeros
+from ranvier.runtime.engine.layout import whole_rows
 from ranvier.runtime.engine.model import Floats, Indices
 from ranvier.runtime.engine.native import callable_at
 
@@ -43,7 +44,7 @@ def _corners(compiled: Compiled, others: Sequence[float], switches: Floats) -> t
     width, first = compiled.interface.width, compiled.interface.table_entries
     signs = np.sign(np.nan_to_num(switches))
     found = np.nonzero(signs[:-1] != signs[1:])
-    point, row, switch = (np.resize(part, -(-len(part) // width) * width) for part in found)
+    point, row, switch = (np.resize(part, whole_rows(len(part), width)) for part in found)
     low, high = _TESTS[point], _TESTS[point + 1]
     for _ in range(_HALVINGS if len(row) else 0):
         middle = 0.5 * (low + high)
