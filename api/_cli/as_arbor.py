@@ -15,7 +15,9 @@ _STAND_IN = """\
 import sys
 
 import ranvier
+import ranvier._old_arbor
 
+ranvier._old_arbor.accept()
 sys.modules.update({"arbor": ranvier, "arbor._arbor": ranvier, "arbor.units": ranvier.units, "arbor.env": ranvier.env})
 """
 
@@ -43,7 +45,7 @@ def command(module: bool, script: str, arguments: tuple[str, ...]) -> None:
     """Run a Python script that was written for Arbor, unchanged.
 
     In the script, and in the processes that it starts, `import arbor` gives Ranvier and `arbor-build-catalogue` is
-    `ranvier build-catalogue`.
+    `ranvier build-catalogue`. A probe needs no tag, and a number with no unit gets Arbor 0.9's, with a warning.
     """
     if not module:
         check_script(script)
