@@ -3,34 +3,17 @@
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.cable.decor import decor as Decor
 from ranvier.runtime.cable.mechanisms import voltage_process
 from ranvier.runtime.cable.properties import Property
+from ranvier.runtime.morphology.cables import first_overlap
 from ranvier.runtime.morphology.geometry import Geometry, geometry
 from ranvier.runtime.morphology.labels import label_dict
 from ranvier.runtime.morphology.morphology import morphology as Morphology
 from ranvier.runtime.morphology.policies import cv_policy, default_cv_policy
-from ranvier.runtime.morphology.primitives import Cables, cable, location
+from ranvier.runtime.morphology.primitives import cable, location
 from ranvier.runtime.morphology.tree import segment_tree as SegmentTree
-
-
-def joined_cables(parts: list[Cables]) -> Cables:
-    return parts[0] if len(parts) == 1 else Cables(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def first_overlap(regions: list[Cables]) -> tuple[int, int, cable] | None:
-    """Two of the regions, by number, and a stretch that they share."""
-    cables, owners = joined_cables(regions), np.repeat(np.arange(len(regions)), [len(one.branch) for one in regions])
-    order = np.lexsort((cables.prox, cables.branch))
-    order = order[cables.dist[order] > cables.prox[order]]
-    branch, prox, dist = cables.take(order)
-    for k in np.flatnonzero((branch[1:] == branch[:-1]) & (prox[1:] < dist[:-1]))[:1]:
-        shared = cable(int(branch[k]), float(prox[k + 1]), float(min(dist[k], dist[k + 1])))
-        return int(owners[order[k]]), int(owners[order[k + 1]]), shared
-    return None
 
 
 class cable_cell:
@@ -97,7 +80,7 @@ class cable_cell:
 
     def cables(self, label: str) -> list[cable]:
         """The cables of a region."""
-        return as_cables(self._geometry().provider.region(label))
+        return self._geometry().provider.region(label).listed()
 
     def discretization(self, policy: cv_policy | str | None = None) -> cv_policy | None:
         """Set the policy that cuts the cell into control volumes; or, with no argument, return it."""
@@ -110,7 +93,3 @@ class cable_cell:
 
     def __repr__(self) -> str:
         return f"<cable_cell: {self.num_branches} branches>"
-
-
-def as_cables(cables: Cables) -> list[cable]:
-    return [cable(*row) for row in zip(*(column.tolist() for column in cables), strict=True)]

@@ -1,16 +1,15 @@
 """Look a mechanism up, and check that it can be used as it is asked to be."""
 
-import sys
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 
 from ranvier.catalogues.entry import Entry, check_value
-from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
+from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.cable.global_properties import cable_global_properties
 from ranvier.runtime.cable.mechanisms import Table, mechanism
 from ranvier.runtime.engine.model import DataTable, Floats, Indices
+from ranvier.runtime.morphology.readers.reports import warn
 
 _USES = {
     "density": 'decor.paint(region, density("{}"))',
@@ -33,14 +32,6 @@ def _laid_out(name: str, table: Table, axes: int) -> Floats:
     return np.concatenate([*(np.append(len(axis), axis) for axis in positions), table.values.ravel()])
 
 
-def _users_frame() -> int:
-    """The `stacklevel` of the nearest caller that is not Ranvier's own."""
-    level, frame = 1, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "ranvier":
-        level, frame = level + 1, frame.f_back
-    return level
-
-
 class Checker:
     """One for each simulation that is built, so that each check is made, and each warning given, once."""
 
@@ -53,7 +44,7 @@ class Checker:
     def warn(self, message: str, hint: str) -> None:
         if message not in self._warned:
             self._warned.add(message)
-            warnings.warn(f"{message}\n  help: {hint}", ModelWarning, stacklevel=_users_frame())
+            warn(message, None, hint)
 
     def ion(self, ion: str, user: str) -> None:
         if ion not in self.properties._valences:

@@ -11,10 +11,11 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS, ION_QUANTITIES
 from ranvier.runtime.cable import properties
 from ranvier.runtime.cable.averages import Painting
-from ranvier.runtime.cable.cell import first_overlap, joined_cables
 from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.cable.mechanisms import mechanism
 from ranvier.runtime.engine.model import Cell, Indices, Instances
+from ranvier.runtime.morphology.cables import first_overlap
+from ranvier.runtime.morphology.primitives import Cables
 
 _GAS_OVER_FARADAY = 8.31446261815324 / 96.48533212331001  # mV/K
 ARRAYS: dict[str, type[properties.Property]] = {
@@ -130,7 +131,7 @@ def check_writers(cell: Cell, painting: Painting, regions: Mapping[str, list[str
     for variable, parts in writers.items():
         for pair in itertools.combinations(parts, 2):
             cables = [
-                joined_cables([painting.shape.provider.region(text) for text in regions[part.name]]) for part in pair
+                Cables.joined([painting.shape.provider.region(text) for text in regions[part.name]]) for part in pair
             ]
             if found := first_overlap(cables):
                 message = f"`{pair[0].name}` and `{pair[1].name}` both write {variable}"

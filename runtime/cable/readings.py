@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ranvier.dslc.diagnostics import ModelError, nearest
-from ranvier.runtime.cable.cell import as_cables, joined_cables
 from ranvier.runtime.cable.fields import OUTSIDE, STIMULUS
 from ranvier.runtime.cable.ions import volumes_using
 from ranvier.runtime.cable.lowered import Location, Series
@@ -16,6 +15,7 @@ from ranvier.runtime.cable.probes import cable_probe_point_info, probe
 from ranvier.runtime.cable.variables import check_variable
 from ranvier.runtime.engine.model import Floats, Indices, Instances, Places, Variable
 from ranvier.runtime.engine.signals import Reading, Term
+from ranvier.runtime.morphology.cables import expand
 from ranvier.runtime.morphology.primitives import Cables, location
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def _with_membrane(cell: "LoweredCable", volumes: Indices | None = None) -> tupl
 
 
 def _over(cables: Cables, *terms: Term) -> list[Series]:
-    return [Series(Reading(len(cables.branch), terms), as_cables(cables))] if len(cables.branch) else []
+    return [Series(Reading(len(cables.branch), terms), cables.listed())] if len(cables.branch) else []
 
 
 def _ionic(volumes: ArrayLike, scale: ArrayLike) -> list[Term]:
@@ -102,8 +102,8 @@ def total_currents(cell: "LoweredCable") -> tuple[Cables, list[Term]]:
     faces = np.full(len(parents), cell.cell.membrane["face"])[children]
     own, other = np.append(children, parents[children]), np.append(parents[children], children)
     first, counts = np.searchsorted(volumes, own), np.bincount(volumes, minlength=len(parents))[own]
-    edge = np.repeat(np.arange(len(own)), counts)
-    columns = first[edge] + np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts, counts)
+    edge, step = expand(counts)
+    columns = first[edge] + step
     weights = np.tile(faces, 2)[edge] * areas[columns] / cell.shape.area[own[edge]]
     axial = term("v", np.append(other[edge], own[edge]), np.append(weights, -weights), np.tile(columns, 2))
     return cables, [axial, *terms]
@@ -125,7 +125,7 @@ def _through(matrix: Floats, one: Term) -> Term:
 
 def _field_potential(cell: "LoweredCable", given: Any) -> list[Series]:
     cables, terms = total_currents(cell)
-    listed = as_cables(cables)
+    listed = cables.listed()
     matrix = np.atleast_2d(np.asarray(given(listed) if callable(given) else given, float))
     if matrix.ndim != 2 or matrix.shape[1] != len(listed):
         hint = "give a function, which is passed the list of cables and returns the matrix"
@@ -163,7 +163,7 @@ def _part(cell: "LoweredCable", name: str, variable: str, painted: bool) -> Inst
 def _density_state(cell: "LoweredCable", where: str, name: str, variable: str) -> list[Series]:
     if (part := _part(cell, name, variable, painted=True)) is None:
         return []
-    branch, prox, dist = joined_cables([cell.shape.provider.region(text) for text in cell.regions[name]])
+    branch, prox, dist = Cables.joined([cell.shape.provider.region(text) for text in cell.regions[name]])
     return [
         _single(place, term(variable, [np.searchsorted(part.volumes, volume)], owner=name))
         for place, volume in _located(cell, where)

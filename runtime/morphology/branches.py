@@ -1,28 +1,11 @@
 """How segments group into branches, and how the branches hang together."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ranvier.runtime.morphology.forest import children_of, nearest_marked
 from ranvier.runtime.morphology.primitives import Ints
-
-
-def children_of(parents: Sequence[int]) -> list[list[int]]:
-    """Each node's children. A last entry holds the roots, so that a parent of -1 indexes it."""
-    children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
-    for node, parent in enumerate(parents):
-        children[parent].append(node)
-    return children
-
-
-def nearest_marked(parents: Ints, marked: NDArray[np.bool_]) -> Ints:
-    """For each node, the first marked one on its way to the root, itself included. Roots must be marked."""
-    found = np.where(marked, np.arange(len(parents)), parents)
-    while not marked[found].all():
-        found = found[found]
-    return found
 
 
 class Branches:

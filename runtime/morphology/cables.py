@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ranvier.runtime.morphology.primitives import Cables, Floats, Ints, Place, Stretch
+from ranvier.runtime.morphology.primitives import Cables, Floats, Ints, Place, Stretch, cable
 
 Keys = NDArray[np.complex128]
 Region = list[Stretch]
@@ -53,6 +53,18 @@ def overlaps(a: Cables, b: Cables) -> tuple[Cables, Ints, Ints]:
     in_b = order[first[in_a] + step]
     pieces = Cables(a.branch[in_a], np.maximum(a.prox[in_a], b.prox[in_b]), np.minimum(a.dist[in_a], b.dist[in_b]))
     return pieces, in_a, in_b
+
+
+def first_overlap(regions: list[Cables]) -> tuple[int, int, cable] | None:
+    """Two of the regions, by number, and a stretch that they share."""
+    cables, owners = Cables.joined(regions), np.repeat(np.arange(len(regions)), [len(one.branch) for one in regions])
+    order = np.lexsort((cables.prox, cables.branch))
+    order = order[cables.dist[order] > cables.prox[order]]
+    branch, prox, dist = cables.take(order)
+    for k in np.flatnonzero((branch[1:] == branch[:-1]) & (prox[1:] < dist[:-1]))[:1]:
+        shared = cable(int(branch[k]), float(prox[k + 1]), float(min(dist[k], dist[k + 1])))
+        return int(owners[order[k]]), int(owners[order[k + 1]]), shared
+    return None
 
 
 def contains(region: Region, places: Keys) -> NDArray[np.bool_]:

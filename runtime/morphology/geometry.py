@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.morphology.branches import Branches, nearest_marked
+from ranvier.runtime.morphology.branches import Branches
 from ranvier.runtime.morphology.cables import Keys, overlaps
 from ranvier.runtime.morphology.expressions import check
+from ranvier.runtime.morphology.forest import nearest_marked
 from ranvier.runtime.morphology.labels import Definitions, label_dict
 from ranvier.runtime.morphology.morphology import morphology
 from ranvier.runtime.morphology.policies import cv_policy
@@ -174,7 +175,7 @@ def _cut(branches: Branches, boundaries: Keys) -> tuple[Cables, Ints, Ints, Ints
     volumes = np.zeros(first[-1], np.int64)
     volumes[started] = np.arange(1, len(started) + 1)
     is_root = branches.parent_array < 0
-    at_end = volumes[first[1:] - 1][nearest_marked(branches.parent_array, is_root | (counts > 0))]
+    at_end = volumes[first[1:] - 1][nearest_marked(branches.parent_array, counts > 0)]
     volumes[first[:-1]] = np.where(is_root, 0, at_end[branches.parent_array])
     parents = np.concatenate([[-1], volumes[started - 1]]) if branches.count else volumes
     return tiles, volumes, first, parents

@@ -147,11 +147,18 @@ class Cables(NamedTuple):
         branch, prox, dist = tuple(zip(*stretches, strict=True)) or ((), (), ())
         return Cables(np.array(branch, np.int64), np.array(prox, np.float64), np.array(dist, np.float64))
 
+    @staticmethod
+    def joined(parts: Sequence["Cables"]) -> "Cables":
+        return parts[0] if len(parts) == 1 else Cables(*map(np.concatenate, zip(*parts, strict=True)))
+
     def take(self, index: Ints | NDArray[np.bool_] | slice) -> "Cables":
         return Cables(self.branch[index], self.prox[index], self.dist[index])
 
     def stretches(self) -> list[Stretch]:
         return list(zip(self.branch.tolist(), self.prox.tolist(), self.dist.tolist(), strict=True))
+
+    def listed(self) -> list[cable]:
+        return [cable(*stretch) for stretch in self.stretches()]
 
 
 def checked_index(value: SupportsIndex, count: int, kind: str) -> int:

@@ -22,7 +22,7 @@ from ranvier.runtime.morphology.iexprs import IEXPRS, Sites
 from ranvier.runtime.morphology.labels import Definitions, label_dict
 from ranvier.runtime.morphology.locsets import LOCSETS
 from ranvier.runtime.morphology.morphology import morphology as Morphology
-from ranvier.runtime.morphology.primitives import Cables, Floats, Place, cable, extent, location
+from ranvier.runtime.morphology.primitives import Cables, Floats, Place, extent, location
 from ranvier.runtime.morphology.regions import REGIONS
 from ranvier.runtime.morphology.tree import segment_tree
 
@@ -145,4 +145,4 @@ class morphology_provider:
         return [location(*place) for place in self._provider.locset(locset)]
 
     def reify_region(self, region: str, /) -> extent:
-        return extent(tuple(cable(*stretch) for stretch in self._provider.region(region).stretches()))
+        return extent(tuple(self._provider.region(region).listed()))

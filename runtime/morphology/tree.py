@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.morphology.branches import children_of
 from ranvier.runtime.morphology.drawing import draw
+from ranvier.runtime.morphology.forest import children_of, renumbered
 from ranvier.runtime.morphology.primitives import Floats, Ints, checked_index, mnpos, mpoint, msegment
 
 if TYPE_CHECKING:
@@ -149,9 +149,7 @@ class segment_tree:
 
     def _select(self, chosen: Ints) -> "segment_tree":
         parents, prox, dist, tags = self._arrays()
-        renumbered = np.full(self.size + 1, -1)
-        renumbered[chosen] = np.arange(len(chosen))
-        return self._from_arrays(renumbered[parents[chosen]], prox[chosen], dist[chosen], tags[chosen])
+        return self._from_arrays(renumbered(parents, chosen), prox[chosen], dist[chosen], tags[chosen])
 
     def equivalent(self, other: "segment_tree", /) -> bool:
         """Whether two trees have the same segments and structure, however they are numbered."""

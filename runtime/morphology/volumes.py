@@ -6,8 +6,8 @@ from typing import Protocol, SupportsIndex
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.morphology.branches import children_of
 from ranvier.runtime.morphology.cables import overlaps
+from ranvier.runtime.morphology.forest import children_of
 from ranvier.runtime.morphology.geometry import Geometry
 from ranvier.runtime.morphology.policies import cv_policy
 from ranvier.runtime.morphology.primitives import cable, checked_index
@@ -33,8 +33,7 @@ class cell_cv_data:
 
     def cables(self, index: SupportsIndex) -> list[cable]:
         volume, first = self._checked(index), self._geometry.first_cable
-        own = self._geometry.cables.take(slice(first[volume], first[volume + 1]))
-        return [cable(*stretch) for stretch in own.stretches()]
+        return self._geometry.cables.take(slice(first[volume], first[volume + 1])).listed()
 
     def parent(self, index: SupportsIndex) -> int:
         """The parent of a control volume, or -1 for the root."""

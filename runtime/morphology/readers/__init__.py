@@ -1,1 +1,1 @@
-"""Readers of SWC, Neurolucida, NeuroML and MorphML files."""
+"""Readers of SWC, Neurolucida, NeuroML, MorphML and GENESIS files."""

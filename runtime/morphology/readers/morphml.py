@@ -5,7 +5,7 @@ import itertools
 import math
 from collections import defaultdict
 
-from ranvier.runtime.morphology.readers import forest
+from ranvier.runtime.morphology import forest
 from ranvier.runtime.morphology.readers.length_units import decades_above_micrometre
 from ranvier.runtime.morphology.readers.nml_cell import MAX_MEMBERS, Cell, read_segment
 from ranvier.runtime.morphology.readers.xml_tree import Element

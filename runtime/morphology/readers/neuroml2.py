@@ -3,6 +3,7 @@
 import graphlib
 from collections.abc import Iterable
 
+from ranvier.runtime.morphology.forest import children_of
 from ranvier.runtime.morphology.readers.loaded import SOMA
 from ranvier.runtime.morphology.readers.nml_cell import MAX_MEMBERS, Cell, Segment, read_segment
 from ranvier.runtime.morphology.readers.xml_tree import Element
@@ -24,9 +25,7 @@ class _Groups:
     def __init__(self, cell: Cell) -> None:
         self.cell, self.work = cell, 0
         self.parents: list[int] = cell.parents().tolist()
-        self.children: list[list[int]] = [[] for _ in range(len(self.parents) + 1)]
-        for place, parent in enumerate(self.parents):
-            self.children[parent].append(place)
+        self.children = children_of(self.parents)
 
     def _count(self, members: int, element: Element) -> None:
         self.work += members

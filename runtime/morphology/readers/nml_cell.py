@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ranvier.runtime.morphology import forest
 from ranvier.runtime.morphology.primitives import Ints
-from ranvier.runtime.morphology.readers import forest
 from ranvier.runtime.morphology.readers.samples import MAX_COORDINATE
 from ranvier.runtime.morphology.readers.xml_tree import Element
 

@@ -4,8 +4,8 @@ import heapq
 from functools import cmp_to_key
 from typing import Any
 
+from ranvier.runtime.morphology import forest
 from ranvier.runtime.morphology.primitives import Ints
-from ranvier.runtime.morphology.readers import forest
 
 _SHORT_RUN = 16
 

@@ -1,4 +1,4 @@
-"""Errors and warnings that point at a line of a morphology file."""
+"""Errors and warnings that point at a line of a file."""
 
 import inspect
 import warnings
@@ -6,8 +6,6 @@ import warnings
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source, Span, describe
 
 MAX_SAMPLES = 10_000_000
-
-_READERS = ("ranvier.runtime.morphology.readers", "ranvier.workbench.formats")
 
 
 def line_span(source: Source, line: int) -> Span:
@@ -19,9 +17,9 @@ def line_span(source: Source, line: int) -> Span:
 
 
 def warn(message: str, span: Span | None, hint: str | None = None) -> None:
-    """Warn in the name of the reader's caller."""
+    """Warn in the name of the nearest caller that is not Ranvier's own."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and str(frame.f_globals.get("__package__")).startswith(_READERS):
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "ranvier":
         level, frame = level + 1, frame.f_back
     warnings.warn(describe("warning", message, span, hint), ModelWarning, stacklevel=level)
 

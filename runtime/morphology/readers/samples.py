@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranvier.dslc.diagnostics import ModelError, Source, Span
+from ranvier.runtime.morphology import forest
 from ranvier.runtime.morphology.primitives import Floats, Ints
-from ranvier.runtime.morphology.readers import forest
 from ranvier.runtime.morphology.readers.loaded import SOMA, Segments
 from ranvier.runtime.morphology.readers.reports import counted, line_span, warn
 

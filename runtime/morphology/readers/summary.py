@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ranvier.runtime.morphology.forest import nearest_marked
 from ranvier.runtime.morphology.morphology import morphology
 from ranvier.runtime.morphology.primitives import Ints
-from ranvier.runtime.morphology.readers.forest import nearest_marked
 from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, loaded_morphology
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.text import PathLike, read_source
-from ranvier.runtime.morphology.readers import forest
+from ranvier.runtime.morphology import forest
 from ranvier.runtime.morphology.readers.length_units import stated_unit
 from ranvier.runtime.morphology.readers.loaded import (
     NO_SEGMENTS,

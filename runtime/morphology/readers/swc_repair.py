@@ -3,8 +3,8 @@
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError, Source
+from ranvier.runtime.morphology import forest
 from ranvier.runtime.morphology.primitives import Floats, Ints
-from ranvier.runtime.morphology.readers import forest
 from ranvier.runtime.morphology.readers.length_units import stated_unit
 from ranvier.runtime.morphology.readers.loaded import SOMA, loaded_morphology, swc_metadata, tag_labels
 from ranvier.runtime.morphology.readers.reports import check_size, counted, line_span, warn

@@ -1,9 +1,19 @@
 """Operations on trees given as an array of parents, with -1 at each root. None of them recurses."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ranvier.runtime.morphology.primitives import Ints
+
+
+def children_of(parents: Sequence[int]) -> list[list[int]]:
+    """Each node's children. A last entry holds the roots, so that a parent of -1 indexes it."""
+    children: list[list[int]] = [[] for _ in range(len(parents) + 1)]
+    for node, parent in enumerate(parents):
+        children[parent].append(node)
+    return children
 
 
 def nearest_marked(parents: Ints, marked: NDArray[np.bool_]) -> Ints:
