@@ -2,6 +2,7 @@
 
 import csv
 import re
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ _STARTS_WITH_NUMBER = re.compile(r"""[\s,;|"']*+[-+]?+[.,]?+\d[\d.]*+(?:[eE][-+]
 _NUMBER = re.compile(r"[-+]?+(?:\d++[.,]?+\d*+|[.,]\d++)(?:[eE][-+]?+\d++)?+", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _WORD = re.compile(r'"[^"]*+"|[^\s(\[]++(?:\s*+[(\[][^)\]]*+[)\]])?+|\S++')
+_RULE = re.compile(r"[-=_+*:#|\s]++")
 _PLAIN = "write numbers with no thousands separator and no unit"
 
 
@@ -26,13 +28,15 @@ def _delimiter(row: str) -> str:
     bare = re.sub(r'"[^"]*+"', "0", row).strip()
     if found := next((mark for mark in ";|" if mark in bare), None):
         return found
+    if re.match(r"[^\s,]*+,[^\s,]*+,\S*?(?:[^\W\d_]{2}|(?<=,)[^\W\d_])", bare):
+        return ","  # Any spaces are within a note.
     if re.search(r"[^,\s]\s++[^,\s]", bare):
         return "\t" if "\t" in bare and not re.search(r"[^\s] ++[^\s]|\t\s*\t", bare) else " "
     return "," if "," in bare else " "
 
 
 class Sheet:
-    """`above` is the lines over the first row, each with its number. `lines` has the number of each row's line."""
+    """`above` is the lines of text over the first row, each with its number. `lines` has each row's number."""
 
     def __init__(self, source: Source, decimal: str | None = None) -> None:
         if decimal not in (None, ".", ","):
@@ -48,6 +52,7 @@ class Sheet:
             span, hint = line_span(source, filled[0]) if filled else None, "a row is a time, as a number, and a value"
             raise ModelError("found no row of numbers" if filled else f"{source.name} is empty", span, hint)
         self.above = [(number, texts[number - 1].strip(" ")) for number in filled if number < first]
+        self.above = [(number, text) for number, text in self.above if not _RULE.fullmatch(text)]
         self.lines = [number for number in filled if number >= first and texts[number - 1].lstrip()[:1] != "#"]
         # A hash that a letter follows at once may be a spreadsheet's `#N/A`.
         self._rows = [re.sub(r"\s#(?:\s.*)?$", "", row) if "#" in (row := texts[k - 1]) else row for k in self.lines]
@@ -80,7 +85,7 @@ class Sheet:
 
     def numbers(self, columns: list[int], width: int) -> NDArray[np.float64]:
         """The chosen columns, of rows that have at most `width` cells."""
-        found = []
+        found, numeric = [], cache(self.has_numbers)
         for line, row in zip(self.lines, self._rows, strict=True):
             cells = self.cells(row, line)
             for column in columns:
@@ -90,8 +95,10 @@ class Sheet:
                     hint = _PLAIN if re.search(r"\d", cells[column]) else "start a line with `#` to have it skipped"
                     raise self.error(line, f"`{cells[column][:40]}` is not a number", hint)
                 found.append(cells[column])
-            if len(cells) > width:
+            # Between spaces an empty cell cannot be seen, and would shift those after it.
+            if len(cells) > width or (len(cells) < width and self.delimiter == " " and numeric(len(cells))):
                 hint = "numbers with a decimal comma need semicolons between them" if self.delimiter == "," else _PLAIN
+                hint = "fill it, or delete the row" if len(cells) < width else hint
                 raise self.error(line, f"this row has {counted(len(cells), 'cell')}, and the table {width}", hint)
         self._check_marks(found, len(columns))
         values = np.array([float(cell.replace(",", ".")) for cell in found]).reshape(-1, len(columns))

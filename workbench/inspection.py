@@ -135,8 +135,9 @@ def _checkpoint(path: Path) -> str:
 
 
 def _table(path: Path) -> str:
+    from ranvier.runtime.headings import layout
     from ranvier.runtime.sheet import Sheet
-    from ranvier.runtime.signal_table import MAX_TABLE_BYTES, check_times, layout
+    from ranvier.runtime.signal_table import MAX_TABLE_BYTES, check_times
 
     sheet = Sheet(read_source(path, MAX_TABLE_BYTES))
     headings, time, others = layout(sheet)

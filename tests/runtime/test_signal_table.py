@@ -33,6 +33,13 @@ VARIANTS = {
     "title": "Cell 3, second sweep\nrate,10000\n\n" + CLEAN,
     "comments": "# made today\n" + CLEAN.replace("10.5,0\n", "10.5,0 # rest\n# the pulse\n"),
     "numpy's header": "# t_ms I_pA\n" + ROWS.replace(",", " "),
+    "comments below the header": CLEAN.replace("\n", "\n# sweep,1\n# held at rest\n", 1),
+    "comments below numpy's header": "# t_ms I_pA\n# sweep 1\n" + ROWS.replace(",", " "),
+    "comments below a row of units": "time,current\nms,pA\n# sweep 1\n" + ROWS,
+    "a rule below the header": "t (ms)  I (pA)\n------  ------\n" + ROWS.replace(",", "  "),
+    "Markdown": "".join(f"|{line}|\n" for line in ["t (ms)|I (pA)", "---|--:", *ROWS.replace(",", "|").split()]),
+    "a time in capitals": "TIME_MS,I_pA\n" + ROWS,
+    "notes with spaces": CLEAN.replace("\n", ",a long note\n"),
     "row of units": "time,current\n(ms),(pA)\n" + ROWS,
     "row of units with a dash": "time,current (pA)\nms,-\n" + ROWS,
     "other brackets": "Zeit [ms],I\uff08pA\uff09\n" + ROWS,
@@ -72,6 +79,7 @@ def test_an_ordinary_variant_reads_as_the_clean_file(read, text):
         ("current\n0,5\n1,5\n", ":2:1: error: this could be one number with a decimal comma"),
         ("Time (s) Injected current (pA)\n0 1\n", ":1:1: error: this header has 3 cells"),
         ("t (s),i\nms,pA\n0,1\n", ":2:1: error: these units are not those of the header"),
+        ("t (mV),i\n0,1\n", ":1:1: error: the unit `mV` is not known as a time"),
         ("1.5\n2.5\n", ":1:1: error: a table needs a column of times and one of values"),
         ("time,current\n", ":1:1: error: found no row of numbers"),
         ("t,a,b\n0,1,2\n", "has 2 columns of values"),
@@ -89,6 +97,42 @@ def test_options_settle_what_the_file_leaves_open(read):
     assert read("0 1 2\n", 2, unit=U.mV).values.value_as(U.V).tolist() == [0.002]
     with pytest.raises(A.ModelError, match="the file's unit is pA, but `unit` is nA"):
         read(CLEAN, unit=U.nA)
+
+
+def test_a_missing_cell_between_spaces_does_not_shift_the_next_into_its_place(read):
+    with pytest.raises(A.ModelError, match=":3:1: error: this row has 2 cells, and the table 3"):
+        read("t a b\n0 1 2\n1   3\n", "a")
+    assert read("t a note\n0 1 rest\n1 3\n").values.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("header", ["time (min),V_min", "time_min,V_min", "t,V_min\nmin,-"])
+def test_times_may_be_in_minutes(read, header):
+    table = read(f"{header}\n0,1\n1.5,2\n")
+    assert (table.times.value_as(U.s).tolist(), table.name, table.values.tolist()) == ([0, 90], "V_min", [1, 2])
+
+
+@pytest.mark.parametrize(
+    ("above", "message"),
+    [
+        ("# time in s\n# a ramp of current", ":1:1: warning: `s` may be the unit of the times"),
+        ("Zeit_s,I_pA", "`s` may be the unit of the times"),
+        ("# a ramp\n# current in pA", ":2:1: warning: `pA` may be the unit of the values"),
+        ("t/s,I/A", "`A` may be the unit of the values"),
+        ("time,current_pa", "`pa` may be the unit of the values"),
+        ("t (s),Current (pA) cell 3", "`pA` may be the unit of the values"),
+        ("t,i\ns,pA\nsweep,one", ":2:1: warning: `(s|pA)` may be the unit"),
+        ("t,i\nSeconds,picoamps", "`(Seconds|picoamps)` may be the unit"),
+    ],
+)
+def test_a_unit_that_is_written_but_not_read_is_warned_of(read, above, message):
+    with pytest.warns(A.ModelWarning, match=message):
+        read(f"{above}\n0,1.5\n")
+    assert read(f"{above}\n0,1.5\n", time_unit=U.s, unit=U.pA).values.value_as(U.pA).tolist() == [1.5]
+
+
+@pytest.mark.parametrize("above", ["t,Na", "t,pool_A", "t,V_m", "# the cell's second sweep\nt,i"])
+def test_a_name_is_not_taken_for_a_unit(read, above):
+    assert read(f"{above}\n0,1.5\n").values.tolist() == [1.5]
 
 
 def test_a_table_charges_a_membrane_by_its_integral(read):
@@ -117,6 +161,7 @@ def test_printing_then_parsing_gives_the_same_numbers(read):
         assert np.column_stack([table.times, table.values]).tolist() == rows.tolist()
 
 
+@pytest.mark.filterwarnings("ignore::ranvier.ModelWarning")
 def test_any_damage_gives_finite_numbers_or_our_error(read):
     draw, loaded = random.Random(1), 0
     for _ in range(600):
