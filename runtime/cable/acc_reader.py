@@ -201,9 +201,10 @@ def _labels(nodes: list[Node]) -> label_dict:
 
 
 def _point(node: Node) -> mpoint:
-    numbers = [_real(item) for item in _shaped(node, "point x y z radius")]
-    with _at(node):
-        return mpoint(*numbers)
+    point = mpoint([_real(item) for item in _shaped(node, "point x y z radius")])
+    if point.radius < 0:
+        raise ModelError("a radius cannot be negative", node.span)
+    return point
 
 
 def _morphology(nodes: list[Node]) -> morphology:

@@ -8,7 +8,7 @@ import numpy as np
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime import units as U
 from ranvier.runtime.cable.averages import means
-from ranvier.runtime.cable.stimuli import Envelope, oscillation, points
+from ranvier.runtime.cable.stimuli import oscillation, paired, points
 from ranvier.runtime.engine.model import Cell, Floats, Places, Variable, Waveform
 from ranvier.runtime.morphology.geometry import Geometry
 from ranvier.runtime.morphology.placement import isometry, place_pwlin
@@ -34,8 +34,9 @@ class extracellular_potential:
     ) -> None:
         if not callable(profile):
             raise TypeError(f"the profile of a potential is a function of x, y and z, not {profile!r}")
-        factors: Envelope = [(t, k * U.nil) for t, k in ([(0 * U.ms, 1.0)] if envelope is None else envelope)]
-        self._profile, (self._times, self._values) = profile, points(factors, U.nil, "a potential's envelope")
+        what = "a potential's envelope"
+        factors = [(t, k * U.nil) for t, k in paired([(0 * U.ms, 1.0)] if envelope is None else envelope, what)]
+        self._profile, (self._times, self._values) = profile, points(factors, U.nil, what)
         self._frequency, self._phase = oscillation(frequency, phase)
 
     def _at(self, where: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What all the cable cells of a simulation have in common."""
 
 import math
+import numbers
 from typing import Any, NamedTuple
 
 from ranvier.catalogues.builtin import default_catalogue
@@ -95,8 +96,10 @@ class cable_global_properties:
             raise ModelError(f"`{name}` cannot be {value!r}", hint=nearest(str(value), _CHOICES[name]))
         if name == "catalogue" and not isinstance(value, Catalogue):
             raise TypeError(f"expected a catalogue, not {type(value).__name__}")
-        if name == "membrane_voltage_limit" and isinstance(value, U.quantity):
-            value = U.value_in(value, U.mV, "the limit of the voltage")
+        if name == "membrane_voltage_limit" and value is not None:
+            value = U.value_in(
+                value * U.mV if isinstance(value, numbers.Real) else value, U.mV, "the limit of the voltage"
+            )
         object.__setattr__(self, name, value)
 
     def _value(self, kind: type[Property], ion: str) -> float | None:
@@ -146,7 +149,7 @@ class cable_global_properties:
 
     @property
     def ion_reversal_potential(self) -> dict[str, mechanism]:
-        return dict(self._methods)
+        return {ion: mechanism(method) for ion, method in self._methods.items()}
 
     @property
     def ion_data(self) -> dict[str, ion_data]:

@@ -13,7 +13,7 @@ from ranvier.runtime.cable.cell import cable_cell
 from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.cable.decor import Painted
 from ranvier.runtime.cable.lowered import Lowered, Series, Sites
-from ranvier.runtime.cable.mechanisms import mechanism
+from ranvier.runtime.cable.mechanisms import junction, mechanism, synapse
 from ranvier.runtime.cable.painted import Usage, paint_key, painted
 from ranvier.runtime.cable.placed import Placement, Point, instances
 from ranvier.runtime.cable.properties import Property
@@ -127,7 +127,11 @@ class Lowering:
         )
         placement = Placement(shape, lowered, checker)
         for locations, item, label in decor._placements:
-            placement.add(shape.provider.locset(locations), item, label)
+            # A synapse or a junction that is nowhere is found out when something connects to it.
+            if not (places := shape.provider.locset(locations)) and not isinstance(item, synapse | junction):
+                message = f"a cell has no location in {locations[:200]} for its {type(item).__name__}"
+                checker.warn(message, "check the expression, and the tags that the morphology has")
+            placement.add(places, item, label)
         usages += [
             instances(shape, name, checker.lookup(name), points) for name, points in placement.points.items() if points
         ]

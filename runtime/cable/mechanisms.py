@@ -1,6 +1,5 @@
 """A mechanism's name with values for its parameters, and the ways in which a decor can use one."""
 
-import copy
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
@@ -148,11 +147,11 @@ class scaled_mechanism:
 
     def scale(self, name: str, ex: str) -> Self:
         check_iexpr(ex)
-        self._scales = {**self._scales, name: ex}
+        self._scales[name] = ex
         return self
 
     def _copy(self) -> Self:
-        return copy.copy(self)
+        return type(self)(density(self.mech), self._scales)
 
     def __repr__(self) -> str:
         return f"scaled_mechanism({density(self.mech)!r}, {self._scales})"

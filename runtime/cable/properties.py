@@ -13,18 +13,33 @@ Scaled = U.quantity | tuple[U.quantity, str]
 
 
 class Property:
-    """A `value` in its class's unit, to be multiplied by the inhomogeneous expression `scale` if there is one."""
+    """A `value` in its class's unit, to be multiplied by the inhomogeneous expression `scale` if there is one.
+
+    It cannot be changed, for decors and cells share it.
+    """
 
     _unit: ClassVar[U.unit]
     _least: ClassVar[float] = -math.inf
-    ion = ""
+    _ion = ""
 
     def __init__(self, value: Scaled) -> None:
         given, scale = value if isinstance(value, tuple) else (value, None)
-        self.scale: str | None = scale
-        self.value = self._checked(U.value_in(given, self._unit, self._words))
-        if self.scale is not None:
-            check_iexpr(self.scale)
+        self._scale: str | None = scale
+        self._value = self._checked(U.value_in(given, self._unit, self._words))
+        if scale is not None:
+            check_iexpr(scale)
+
+    @property
+    def value(self) -> float:
+        return self._value
+
+    @property
+    def scale(self) -> str | None:
+        return self._scale
+
+    @property
+    def ion(self) -> str:
+        return self._ion
 
     @property
     def _words(self) -> str:
@@ -68,7 +83,7 @@ class membrane_capacitance(Property):
 
 class _IonProperty(Property):
     def __init__(self, ion: str, value: Scaled) -> None:
-        self.ion = ion
+        self._ion = ion
         super().__init__(value)
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -13,9 +13,18 @@ from ranvier.runtime import units as U
 Envelope = Iterable[tuple[U.quantity, U.quantity]]
 
 
+def paired(given: Iterable[Any], what: str) -> list[tuple[Any, Any]]:
+    try:
+        return [(first, second) for first, second in given]
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{what} takes a list of pairs, each of a time and a value, as from `zip`: {error}") from None
+
+
 def points(envelope: Envelope, unit: U.unit, what: str) -> tuple[list[float], list[float]]:
     """The times, in ms, and the values of an envelope."""
-    pairs = [(U.value_in(t, U.ms, f"a time of {what}"), U.value_in(value, unit, what)) for t, value in envelope]
+    pairs = [
+        (U.value_in(t, U.ms, f"a time of {what}"), U.value_in(value, unit, what)) for t, value in paired(envelope, what)
+    ]
     times, values = [t for t, _ in pairs], [value for _, value in pairs]
     for earlier, later in itertools.pairwise(times):
         if later < earlier:
@@ -51,6 +60,8 @@ class i_clamp:
             start, length = (
                 U.value_in(time, U.ms, f"a clamp's {name}") for time, name in zip(timing, order, strict=False)
             )
+            if start == -math.inf:
+                raise ModelError("a clamp's tstart must be finite")
             if length < 0:
                 raise ModelError(f"a clamp's duration cannot be negative, and is given {length:g} ms")
             amplitude = U.value_in(current, U.nA, what)
@@ -101,12 +112,13 @@ class voltage_clamp:
     @classmethod
     def steps(
         cls,
-        steps: Sequence[tuple[U.quantity, U.quantity]],
+        steps: Envelope,
         *,
         resistance: U.quantity | None = None,
         start: U.quantity | None = None,
     ) -> Self:
         """Holds each (duration, voltage) in turn, and then lets go."""
+        steps = paired(steps, "`voltage_clamp.steps`")
         first = 0.0 if start is None else U.value_in(start, U.ms, "a clamp's start")
         edges = np.cumsum(
             [first, *(U.value_in(length, U.ms, "the duration of a clamp's step") for length, _ in steps)]

@@ -46,6 +46,8 @@ class isometry:
         direction = _vector("an axis", x if axis is None else axis, y, z)
         if not direction.any():
             raise ModelError("the axis of a rotation cannot be (0, 0, 0)")
+        if not math.isfinite(theta):
+            raise ModelError(f"the angle of a rotation must be finite, not {theta}")
         unit = direction / math.hypot(*direction)
         cosine, sine = math.cos(theta), math.sin(theta)
         made = isometry()

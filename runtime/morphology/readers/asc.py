@@ -12,7 +12,13 @@ from ranvier.runtime.morphology.readers import asc_markers, asc_soma
 from ranvier.runtime.morphology.readers.asc_syntax import Group, Item, Point, Word, parse, span_of
 from ranvier.runtime.morphology.readers.loaded import NO_SEGMENTS, SOMA, asc_metadata, loaded_morphology, tag_labels
 from ranvier.runtime.morphology.readers.reports import counted, warn
-from ranvier.runtime.morphology.readers.samples import Samples, check_points, segments_between, with_radii
+from ranvier.runtime.morphology.readers.samples import (
+    Samples,
+    check_points,
+    segments_between,
+    with_radii,
+    without_empty_branches,
+)
 
 _TAGS = {"cellbody": SOMA, "axon": 2, "dendrite": 3, "apical": 4}
 _ENDINGS = {"normal", "high", "low", "incomplete", "generated", "midpoint", "origin"}
@@ -179,7 +185,8 @@ def read_asc(source: Source, repair: bool) -> loaded_morphology:
     elif stems.sum() > 1:
         warn(f"there is no soma, so the {stems.sum():,} trees were joined at their first points", samples.first(stems))
     nowhere = np.zeros(len(samples.tags), dtype=bool)
-    return loaded_morphology(segments_between(samples, nowhere, nowhere), tag_labels(), metadata)
+    connect = without_empty_branches if repair else segments_between
+    return loaded_morphology(connect(samples, nowhere, nowhere), tag_labels(), metadata)
 
 
 def load_asc(filename_or_stream: PathLike | IO[Any]) -> loaded_morphology:

@@ -8,6 +8,7 @@ from ranvier.runtime.morphology.readers import morphml, neuroml2, xml_tree
 from ranvier.runtime.morphology.readers.loaded import loaded_morphology
 from ranvier.runtime.morphology.readers.nml_cell import Cell
 from ranvier.runtime.morphology.readers.nml_stitching import stitch
+from ranvier.runtime.morphology.readers.reports import line_span, warn
 from ranvier.runtime.morphology.readers.xml_tree import Element
 
 _NOT_FOLLOWED = "files named by <include> are not read: load the one that holds the morphology"
@@ -99,4 +100,8 @@ def read_neuroml(source: Source) -> loaded_morphology:
     described = document.read(shape)
     if not described.segments:
         raise shape.error("this morphology has no segments")
+    for each in (each for each in described.segments if each.parent is not None and each.prox == each.dist):
+        message = f"segment {each.id} has no length and is not the root, so it has no membrane"
+        warn(message, line_span(source, each.element.line), "write a sphere as a cylinder")
+        break
     return stitch(described, owner, allow_sphere=True, as_arbor=False)

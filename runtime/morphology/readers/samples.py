@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ranvier.dslc.diagnostics import ModelError, Source, Span
 from ranvier.runtime.morphology import forest
+from ranvier.runtime.morphology.branches import Branches
 from ranvier.runtime.morphology.primitives import Floats, Ints
 from ranvier.runtime.morphology.readers.loaded import SOMA, Segments
 from ranvier.runtime.morphology.readers.reports import counted, line_span, warn
@@ -98,3 +99,25 @@ def segments_between(
     reach = np.array([centre[3], 0, 0, 0])
     soma = ([-1, 0], [centre - reach, centre], [centre, centre + reach], [SOMA, SOMA])
     return Segments(*(np.concatenate(parts) for parts in zip(soma, segments, strict=True)))
+
+
+def without_empty_branches(
+    samples: Samples, gaps: NDArray[np.bool_], cylinders: NDArray[np.bool_], sphere: bool = False
+) -> Segments:
+    """`segments_between`, but for the branches of no length, whose ends would be two control volumes at one place."""
+    segments = segments_between(samples, gaps, cylinders, sphere)
+    moving = (segments.prox[:, :3] != segments.dist[:, :3]).any(axis=1)
+    if moving.all():
+        return segments
+    if not moving.any():
+        raise ModelError("all samples are at one place, so the cell has no membrane", samples.span(0))
+    branches = Branches(segments.parents).of_segment
+    empty_branches = np.bincount(branches, moving) == 0
+    if not empty_branches.any():
+        return segments
+    empty = np.zeros(len(gaps), dtype=bool)
+    empty[~gaps & (samples.parents >= 0)] = empty_branches[branches[2 * sphere :]]
+    count = int(empty_branches.sum())
+    message = f"left out {count:,} {'branch' if count == 1 else 'branches'} of no length; any children join the parent"
+    warn(message, samples.first(empty))
+    return segments_between(samples, gaps | empty, cylinders, sphere)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ranvier.runtime.morphology.forest import nearest_marked
 from ranvier.runtime.morphology.morphology import morphology
 from ranvier.runtime.morphology.primitives import Ints
 from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, loaded_morphology
@@ -12,11 +11,11 @@ from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, loaded_morpholo
 
 def summary(shape: loaded_morphology | morphology) -> str:
     """Segments, branches, length and membrane area, by tag. A branch counts under each tag that it has."""
-    parents, prox, dist, tags = shape._arrays() if isinstance(shape, morphology) else shape._segments
+    laid_out = (shape if isinstance(shape, morphology) else shape.morphology)._embedding
+    prox, dist, tags, (branches, start, end) = laid_out.prox, laid_out.dist, laid_out.tags, laid_out.segments
     lengths = np.linalg.norm(dist[:, :3] - prox[:, :3], axis=1)
     areas = math.pi * (prox[:, 3] + dist[:, 3]) * np.hypot(lengths, dist[:, 3] - prox[:, 3])
-    starts = (parents < 0) | (np.bincount(parents + 1)[parents + 1] > 1)
-    branches = nearest_marked(parents, starts)
+    areas[(start == 1) | (end == 0)] = 0  # As in a simulation, a step of the radius at a branch's end has no membrane.
 
     def row(name: str, chosen: Ints) -> list[str]:
         # fsum is exact, so the order of the samples in the file cannot change a digit.

@@ -8,7 +8,7 @@ from ranvier.runtime.morphology.primitives import Floats, Ints
 from ranvier.runtime.morphology.readers.length_units import stated_unit
 from ranvier.runtime.morphology.readers.loaded import SOMA, loaded_morphology, swc_metadata, tag_labels
 from ranvier.runtime.morphology.readers.reports import check_size, counted, line_span, warn
-from ranvier.runtime.morphology.readers.samples import Samples, segments_between, with_radii
+from ranvier.runtime.morphology.readers.samples import Samples, with_radii, without_empty_branches
 from ranvier.runtime.morphology.readers.swc import linked_samples
 from ranvier.runtime.morphology.readers.swc_table import Table, read_table
 
@@ -129,7 +129,12 @@ def read_swc(source: Source) -> loaded_morphology:
     stems = ~soma & soma[parents] & ~joins
     carried = np.zeros(len(tags), dtype=bool)
     carried[parents[1:][(tags == tags[parents])[1:] & ~joins[1:]]] = True
-    segments = segments_between(samples, joins | (stems & carried), stems & ~carried, sphere=bool(soma.sum() == 1))
+    gaps = joins | (stems & carried)
+    sphere = bool(soma[0] and (samples.points[soma, :3] == samples.points[0, :3]).all())
+    if sphere and soma.sum() > 1:
+        warn("the soma's samples are all at one place, so it was taken for a sphere of this radius", samples.span(0))
+        gaps |= soma
+    segments = without_empty_branches(samples, gaps, stems & ~carried, sphere)
     if not len(segments.tags):
         raise ModelError("a single sample has no shape unless it is a soma", samples.span(0), "give it the tag 1")
     return loaded_morphology(segments, tag_labels(), swc_metadata())

@@ -155,3 +155,9 @@ def test_what_acc_cannot_hold_is_refused_and_the_old_file_stays(tmp_path, decor)
     with pytest.raises(A.ModelError, match="ACC cannot hold"):
         A.write_component(decor, path)
     assert path.read_text() == CELL
+
+
+def test_a_negative_radius_is_refused_at_its_point():
+    body = "(morphology (branch 0 -1 (segment 0 (point 0 0 0 1)\n(point 1 0 0 -1) 1)))"
+    with pytest.raises(A.ModelError, match=":2:1: error: a radius cannot be negative"):
+        A.load_component(io.StringIO(f'(arbor-component (meta-data (version "0.10-dev")) {body})'))

@@ -1,5 +1,6 @@
 """Each mistake names its cause, and the nearest thing that would be right."""
 
+import numpy as np
 import pytest
 from cable_rig import MIDDLE, Run, cell, compiled, cylinder, passive, properties, recipe
 
@@ -107,3 +108,36 @@ def test_a_spike_at_no_time_stops_the_run(tmp_path):
     decor = A.decor().place(MIDDLE, A.synapse("lost"), "lost")
     with pytest.raises(A.ModelError, match=r"at t = 1 ms, `lost` on cell 0 .* `net_event` with a time that is NaN"):
         Run(cell(decor), {}, 2, settings=properties(compiled(tmp_path, lost=source)))
+
+
+@pytest.mark.parametrize(
+    ("decor", "message"),
+    [
+        (
+            passive().place("(distal (tag 3))", A.i_clamp(1 * U.nA)),
+            r"no location in \(distal \(tag 3\)\) for its i_clamp",
+        ),
+        (passive().place("(on-components 50 (all))", A.voltage_clamp(0 * U.mV)), "for its voltage_clamp"),
+        (passive().place("(locset-nil)", A.threshold_detector(0 * U.mV), "spike"), "for its threshold_detector"),
+    ],
+)
+def test_what_falls_on_no_part_of_the_cell_is_warned_of(decor, message):
+    with pytest.warns(A.ModelWarning, match=message):
+        A.simulation(recipe([cell(decor)]))
+
+
+@pytest.mark.parametrize(
+    ("make", "error", "message"),
+    [
+        (lambda: A.i_clamp([1 * U.ms, 1 * U.nA]), TypeError, "takes a list of pairs"),
+        (lambda: A.voltage_clamp((np.arange(3) * U.ms, np.arange(3) * U.mV)), TypeError, "takes a list of pairs"),
+        (lambda: A.extracellular_potential(max, [1, 2]), TypeError, "takes a list of pairs"),
+        (lambda: A.i_clamp(-np.inf * U.ms, np.inf * U.ms, 1 * U.nA), A.ModelError, "tstart must be finite"),
+        (lambda: properties(membrane_voltage_limit=np.nan), A.ModelError, "not a number"),
+        (lambda: properties(membrane_voltage_limit="high"), TypeError, "the limit of the voltage must be a quantity"),
+        (lambda: A.isometry.rotate(np.nan, 0, 0, 1), A.ModelError, "angle of a rotation must be finite"),
+    ],
+)
+def test_an_argument_that_would_mean_nothing_is_refused(make, error, message):
+    with pytest.raises(error, match=message):
+        make()

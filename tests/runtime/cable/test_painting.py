@@ -127,3 +127,13 @@ def test_crank_nicolson_settles_where_there_is_no_capacitance(decor):
         for name in ("implicit_euler", "crank_nicolson")
     )
     assert trapezoid[-2:] == pytest.approx(implicit[-2:], abs=1e-6)
+
+
+def test_a_decor_does_not_change_with_what_was_painted_on_it():
+    leak, warmth = A.scaled_mechanism(A.density("pas", g=1e-4), g="(scalar 2)"), A.temperature(300 * U.Kelvin)
+    decor = A.decor().paint("(all)", leak).paint("(all)", warmth)
+    leak.mech.set("g", 5)
+    decor.paintings()[0][1].mech.set("g", 6)
+    assert decor.paintings()[0][1].mech.values == [("g", 1e-4)]
+    with pytest.raises(AttributeError):
+        warmth.value = 5

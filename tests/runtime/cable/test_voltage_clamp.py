@@ -68,3 +68,8 @@ def test_the_clamp_s_current_is_a_stimulus_and_crosses_the_membrane():
     clamped = cell(passive().place(MIDDLE, A.voltage_clamp(-15 * U.mV)), volumes=3)
     for name in ("stimulus_current_cell", "total_current_cell", "total_ion_current_cell"):
         assert Run(clamped, {"i": (name,)}, 3, every=2)["i"][-1].sum() == pytest.approx(50 * LEAK, rel=1e-4)
+
+
+def test_steps_can_come_from_an_iterator():
+    clamp = A.voltage_clamp.steps(zip([1 * U.ms, 2 * U.ms], [-70 * U.mV, 0 * U.mV], strict=True))
+    assert clamp.envelope == [(0, -70), (1, -70), (1, 0), (3, 0)]

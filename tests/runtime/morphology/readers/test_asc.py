@@ -173,3 +173,12 @@ def test_forks_nest_beyond_pythons_recursion_limit(read):
     depth = 5000
     text = "((Axon) (0 0 0 1)" + "".join(f"(({n} 1 0 1) | ({n + 1} 0 0 1)" for n in range(depth)) + ")" * (depth + 1)
     assert read(text, "a.asc").lengths == {2: 2 * depth}
+
+
+def test_only_load_morphology_leaves_out_a_branch_of_no_length(read):
+    text = "((Dendrite) (0 0 0 2)\n(0 0 0 2) ((3 0 0 2) | (0 4 0 2)))"
+    found = read(text, "cell.asc")
+    assert [row[0] for row in found.rows] == [-1, -1]
+    assert found.lengths == {3: 7}
+    assert ":2:1: warning: left out 1 branch of no length" in found.warned
+    assert len(read(text, "cell.asc", load_asc).rows) == 3

@@ -188,3 +188,15 @@ def test_groups_that_expand_too_far_are_refused(read, monkeypatch):
     monkeypatch.setattr(neuroml2, "MAX_MEMBERS", 3)
     with pytest.raises(ModelError, match=r":7:1: error: .*limit of 3 members"):
         read(CELL, "a.nml")
+
+
+def test_a_sphere_that_is_not_the_root_is_warned_of(read):
+    def ends(start, end, diameter):
+        pairs = {"proximal": start, "distal": end}.items()
+        return "".join(f'<{name} x="{x}" y="0" z="0" diameter="{diameter}"/>' for name, x in pairs)
+
+    segments = (
+        f'<segment id="0">{ends(0, 9, 1)}</segment>\n<segment id="1"><parent segment="0"/>{ends(19, 19, 20)}</segment>'
+    )
+    found = read(f'<neuroml><morphology id="m">{segments}</morphology></neuroml>', "cell.nml")
+    assert ":2:1: warning: segment 1 has no length and is not the root, so it has no membrane" in found.warned

@@ -6,7 +6,10 @@ import re
 
 import numpy as np
 import pytest
+from cable_rig import Run, cell, passive
 
+from ranvier import i_clamp
+from ranvier import units as U
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.morphology.readers import swc_repair, swc_table
 from ranvier.runtime.morphology.readers.load import load_morphology
@@ -244,3 +247,35 @@ def test_too_many_lines_or_roots_are_refused(read, monkeypatch):
     monkeypatch.setattr(swc_repair, "MAX_ROOTS", 1)
     with pytest.raises(ModelError, match="2 roots; the limit is 1"):
         read(CLEAN + "8 3 0 0 0 1 -1\n", "a.swc")
+
+
+def test_a_soma_whose_samples_are_at_one_place_is_a_sphere(read):
+    found = read("1 1 0 0 0 5 -1\n2 1 0 0 0 5 1\n3 3 5 0 0 1 2\n4 3 55 0 0 1 3\n", "cell.swc")
+    assert found.areas == pytest.approx({1: 4 * math.pi * 25, 3: 100 * math.pi})
+    assert ":1:1: warning: the soma's samples are all at one place" in found.warned
+
+
+@pytest.mark.parametrize("soma", ["1 1 0 0 0 5 -1\n", "1 3 5 0 0 1.5 -1\n"])
+def test_branches_of_no_length_are_left_out_so_that_the_cell_runs(read, soma):
+    """A fork of three, written as two forks at one place, with a stub there too."""
+    rest = "2 3 6 0 0 1.5 1\n3 3 15 0 0 1.5 2\n4 3 15 4 0 1.5 3\n6 3 15 -3 0 1.5 {0}\n7 3 20 0 0 1.5 {0}\n"
+    found = read(soma + rest.format(5) + "5 3 15 0 0 1.5 3\n8 3 15 0 0 1.5 5\n", "cell.swc")
+    assert found.rows == read(soma + rest.format(3), "clean.swc").rows
+    assert ":7:1: warning: left out 2 branches of no length" in found.warned
+    run = Run(cell(passive(), found.loaded.morphology), {"v": ("membrane_voltage", "(root)")}, 1)
+    assert run["v"][-1] == pytest.approx(-65)
+
+
+def test_samples_that_are_all_at_one_place_are_refused(read):
+    with pytest.raises(ModelError, match="all samples are at one place"):
+        read("1 3 0 0 0 1 -1\n2 3 0 0 0 1 1\n", "cell.swc")
+
+
+def test_the_summary_has_the_area_that_a_simulation_has(read):
+    """The radius steps at the start, in the middle and at the end of a branch. Only the middle ring is membrane."""
+    text = "1 3 0 0 0 3 -1\n2 3 0 0 0 1 1\n3 3 9 0 0 1 2\n4 3 9 0 0 2 3\n5 3 20 0 0 2 4\n6 3 20 0 0 4 5\n"
+    loaded, area = read(text, "cell.swc").loaded, math.pi * (2 * 9 + (4 - 1) + 4 * 11)
+    assert summary(loaded).split()[-1] == f"{area:.2f}"
+    charged = cell(passive(g=0).place("(root)", i_clamp(1 * U.pA)), loaded.morphology)
+    v = Run(charged, {"v": ("membrane_voltage", "(root)")}, 2, every=1)["v"][1, 0]
+    assert v + 65 == pytest.approx(100 / area)  # 1 fC on 0.01 pF/µm²
