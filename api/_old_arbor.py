@@ -171,6 +171,7 @@ def _numbered_probe(call: _Call) -> None:
 
 
 def _translations() -> Iterable[tuple[Any, str, _Translation]]:
+    owner: type
     for owner in ranvier.decor, ranvier.cable_global_properties:
         yield owner, "set_property", _units(_PASSIVE)
         yield owner, "set_ion", _units(_IONIC)
