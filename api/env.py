@@ -3,7 +3,7 @@
 import os
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.network.context import proc_allocation
+from ranvier.runtime.network.context import proc_allocation, thread_concurrency
 
 __all__ = [
     "default_allocation",
@@ -13,11 +13,6 @@ __all__ = [
     "get_env_num_threads",
     "thread_concurrency",
 ]
-
-
-def thread_concurrency() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def get_env_num_threads() -> int:

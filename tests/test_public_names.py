@@ -15,6 +15,7 @@ import pytest
 
 import ranvier
 from ranvier._cli import commands
+from ranvier.runtime.network.profiling import Profile
 from ranvier.workbench.explorer.server import Explorer
 from ranvier.workbench.fields import Field
 from ranvier.workbench.firing import FICurve
@@ -93,7 +94,7 @@ def unnamed_classes():
         "spike train": (train := model.add_spike_train("train", [1])),
         "synapse": model.connect(train, compartment, "expsyn"),
     }
-    others = {"explorer": Explorer, "f-I curve": FICurve, "field": Field}
+    others = {"explorer": Explorer, "f-I curve": FICurve, "field": Field, "profile": Profile}
     return {f"<{name}>": kind for name, kind in ({name: type(part) for name, part in parts.items()} | others).items()}
 
 

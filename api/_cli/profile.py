@@ -10,7 +10,7 @@ from ranvier._cli.as_arbor import command as run_as_arbor
 from ranvier.workbench.scripts import check_script
 
 
-@click.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})
+@click.command(context_settings={"allow_interspersed_args": False})
 @click.option("--as-arbor", is_flag=True, help="SCRIPT says `import arbor`, as for `ranvier as-arbor`.")
 @click.argument("script", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.argument("arguments", metavar="[ARGS]...", nargs=-1, type=click.UNPROCESSED)

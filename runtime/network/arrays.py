@@ -47,7 +47,7 @@ def _whole(given: ArrayLike, what: str) -> Indices:
         raise TypeError(f"the {what} must be integers, not {values.dtype}")
     for k in np.flatnonzero((values < 0) | (values > MAX_GID))[:1].tolist():
         raise ModelError(f"the {what} must be from 0 to {MAX_GID:,}, and that of connection {k} is {values.flat[k]}")
-    return values.astype(np.int64, copy=False)
+    return values.astype(np.int64)
 
 
 class _End(NamedTuple):
@@ -91,15 +91,17 @@ class _End(NamedTuple):
 
 class connection_arrays:
     """Many connections. `source` and `dest` are each `(gids, label)`, or `(gids, label, indices)` to choose among the
-    items of a label. Gids, indices, `weight` and `delay` are arrays of one length, or single values.
+    items of a label. Gids, indices, `weight` and `delay` are arrays of one length, or single values. They are copied.
     """
+
+    __slots__ = ("_delays", "_dest", "_size", "_source", "_weights")
 
     def __init__(self, source: tuple[Any, ...], dest: tuple[Any, ...], weight: ArrayLike, delay: Any) -> None:
         self._source, self._dest = _End.of("source", source), _End.of("target", dest)
         if isinstance(weight, U.quantity | str):
             raise TypeError("weights are bare numbers, in the unit that their target's .mod file states")
         read = U.values_in if np.ndim(getattr(delay, "value", delay)) else U.value_in
-        weights, delays = np.asarray(weight, float), np.asarray(read(delay, U.ms, "a connection's delay"))
+        weights, delays = np.array(weight, float), np.asarray(read(delay, U.ms, "a connection's delay"))
         columns = (self._source.gids, self._source.indices, self._dest.gids, self._dest.indices, weights, delays)
         shapes = sorted({column.shape for column in columns if column is not None} - {()})
         if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):

@@ -33,7 +33,7 @@ def _clock(manifest: dict[str, Any]) -> tuple[Clock, bool]:
 
 
 class Checkpoints:
-    """`saving` and `loading` a file are collective. `serialize` and `deserialize` are for one rank's cells."""
+    """`save` and `load` are collective. `serialize` and `deserialize` are for one rank's cells."""
 
     def __init__(self, stepper: Stepper, starts: Starts) -> None:
         self._stepper, self._population, self._starts = stepper, stepper.population, starts

@@ -8,9 +8,14 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.network.ranks import Ranks
 
 
+def thread_concurrency() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _thread_count(threads: int | str) -> int:
     if threads == "avail_threads":
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return thread_concurrency()
     if isinstance(threads, str) or operator.index(threads) < 1:
         raise ModelError(f"threads must be a positive integer, and is given {threads!r}")
     return int(threads)

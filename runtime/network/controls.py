@@ -1,4 +1,4 @@
-"""Read and change the variables and the weights of a built population."""
+"""Read and change the variables of a built population."""
 
 import operator
 import warnings
@@ -15,11 +15,12 @@ from ranvier.runtime.cable import constants
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.model import Floats, Indices, Instances, Places, Variable
 from ranvier.runtime.network.building import Population, concerning
+from ranvier.runtime.network.point_cells import LoweredPoint
 from ranvier.runtime.network.resident import Resident
 from ranvier.runtime.network.selection import Absent, Selection, Where, select
 from ranvier.runtime.network.starts import Starts, as_built
 
-_UNITS = {"v": U.mV, "reversal": U.mV, "internal": U.mM, "external": U.mM, "diffusive": U.mM}
+_UNITS = {"v": U.mV, "celsius": U.Celsius, "reversal": U.mV, "internal": U.mM, "external": U.mM, "diffusive": U.mM}
 _UNMERGE = "set `coalesce_synapses = False` in the global properties, or give each synapse a label of its own"
 
 # A cell, some of its places, their new values, and whether `reset` keeps those.
@@ -37,6 +38,14 @@ def numbers(given: Any, count: int, what: str) -> Floats:
     if not np.isfinite(values).all():
         raise ModelError(f"{what} must be finite")
     return np.full(count, values, float)
+
+
+def _in_unit(given: Any, unit: U.unit, what: str) -> Any:
+    """Bare numbers are in that unit already."""
+    if type(given) is U.quantity:
+        return U.value_in(given, unit, what)
+    listed = isinstance(given, list | tuple) and any(isinstance(one, U.quantity) for one in given)
+    return U.values_in(given, unit, what) if listed or isinstance(given, U.quantity) else given
 
 
 def _blocks(cell: Resident, gid: int) -> list[Block]:
@@ -61,10 +70,12 @@ def _membrane_changes(cell: Resident, gid: int, places: Places, values: Floats, 
     """A mechanism that writes a concentration has a copy of it, and one for the share that it covers."""
     array, blocks = places.variable.name, _blocks(cell, gid)
     ion, _, quantity = array.rpartition(".")
-    if quantity not in (*_UNITS, "celsius"):
+    if quantity not in _UNITS:
         raise ModelError("it cannot be set: it follows from the morphology, or from the mechanisms")
     if quantity in CONCENTRATIONS and values.min() < 0:
         raise ModelError("a concentration cannot be negative")
+    if quantity == "celsius" and values.min() < -273.15:
+        raise ModelError(f"{values.min():g} °C is below absolute zero")
     pointed = [binding.places.variable for block in blocks for binding in block.parts[gid].bindings]
     pointed += [driven.variable for driven in cell.lowered.cell.driven]
     if not (
@@ -152,13 +163,15 @@ class Controls:
         (found, indices, _), part = selection.places, selection.part
         if not len(indices):
             raise Absent(f"it has no {what} at {where}")
-        if part is None and isinstance(value, U.quantity) and (unit := _UNITS.get(found.name.rpartition(".")[2])):
-            value = U.value_in(value, unit, what)
+        if part is None and (unit := _UNITS.get(found.name.rpartition(".")[2])):
+            value = _in_unit(value, unit, what)
         indices, values = _unmerged(selection, numbers(value, len(indices), what), what)
         try:
             if part is None:
                 return list(_membrane_changes(cell, gid, Places(found, indices), values, started))
             _check_settable(cell.group.contents.block_of(gid, part.name), part, found.name, values, started)
+            if isinstance(cell.lowered, LoweredPoint):
+                cell.lowered.check(found.name, values.min())
         except ModelError as error:
             error.args = (f"cannot set {what}: {error.args[0]}",)
             raise
@@ -200,8 +213,10 @@ class Controls:
         return absent if gids is None and not changes else changes
 
     def _own(self, gids: Any) -> Iterator[int]:
-        for gid in map(operator.index, gids if isinstance(gids, Iterable) else [gids]):
-            if not self._population.is_elsewhere(gid):
+        for gid in gids if isinstance(gids, Iterable) else [gids]:
+            if isinstance(gid, bool | np.bool_):
+                raise TypeError("cells are named by their gids, and not by a mask: use `np.flatnonzero(mask)`")
+            if not self._population.is_elsewhere(gid := operator.index(gid)):
                 yield gid
 
     def apply(self, changes: list[_Change]) -> None:

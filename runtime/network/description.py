@@ -127,6 +127,7 @@ class _Linker:
 
     def __init__(self, labels: Mapping[str, str | _Custom]) -> None:
         self._labels, self._known, self._open = labels, dict[str, tuple[str, Call]](), list[str]()
+        self.named: set[tuple[str, str]] = set()  # "source" or "target", and a label that is asked of it
 
     def tree(self, text: str, origin: str, *sorts: str) -> tuple[str, Call]:
         if not isinstance(text, str):
@@ -160,6 +161,8 @@ class _Linker:
             if sort != step.sort:
                 raise ModelError(f"`{arguments[0]}` is a {sort}, not a {step.sort}", step.span)
             return call
+        if step.name.endswith("-label"):
+            self.named |= {(step.name.removesuffix("-label"), name) for name in arguments}
         if step.name in ("uniform-distribution", "truncated-normal-distribution") and arguments[-2] >= arguments[-1]:
             raise ModelError("the range of a distribution must end above its start", step.span)
         if step.name == "truncated-normal-distribution" and _share(*arguments[1:]) < _LEAST_SHARE:
@@ -177,6 +180,8 @@ class network_description:
     `dict` defines the labels of `(network-selection "name")` and `(network-value "name")`.
     """
 
+    __slots__ = ("_delay", "_named", "_selection", "_texts", "_weight")
+
     def __init__(
         self,
         selection: str,
@@ -190,7 +195,7 @@ class network_description:
         _, self._selection = linker.tree(selection, "selection", "selection")
         _, self._weight = linker.tree(weight, "weight", "value")
         _, self._delay = linker.tree(delay, "delay", "value")
-        self._texts = selection, weight, delay
+        self._texts, self._named = (selection, weight, delay), sorted(linker.named)
 
     def __repr__(self) -> str:
         return f"network_description{self._texts}"

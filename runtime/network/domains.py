@@ -11,6 +11,7 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.engine.model import Indices
 from ranvier.runtime.network.addresses import as_gid, cell_kind
 from ranvier.runtime.network.context import context as Context
+from ranvier.runtime.network.recipe import gap_junction_connection, listed
 from ranvier.runtime.network.recipe import recipe as Recipe
 
 
@@ -19,7 +20,7 @@ class backend(enum.IntEnum):
     multicore = 1
 
 
-@dataclass
+@dataclass(slots=True)
 class partition_hint:
     """With a `cpu_group_size` of 1, the simulation gathers cells into groups of the size that runs fastest."""
 
@@ -67,7 +68,7 @@ def _kind(recipe: Recipe, gid: int) -> cell_kind:
 
 
 def _peers(recipe: Recipe, gid: int, count: int) -> Iterator[int]:
-    for junction in recipe.gap_junctions_on(gid):
+    for junction in listed(recipe.gap_junctions_on(gid), gap_junction_connection, "gap_junctions_on", gid):
         if junction.peer.gid >= count:
             raise ModelError(
                 f"cell {gid} has a gap junction with cell {junction.peer.gid}, but the recipe has {count} cells"

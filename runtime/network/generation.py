@@ -1,18 +1,19 @@
 """From a network description to its connections."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
 from ranvier.runtime.cable.cell import cable_cell
 from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.cable.global_properties import neuron_cable_properties
 from ranvier.runtime.cable.lowered import Lowered, Sites
 from ranvier.runtime.cable.lowering import LoweredCable, Lowering
 from ranvier.runtime.engine.model import Floats
-from ranvier.runtime.morphology.placement import place_pwlin
+from ranvier.runtime.morphology.placement import isometry, place_pwlin
 from ranvier.runtime.network.addresses import cell_kind
 from ranvier.runtime.network.arrays import Bulk, check_numbers
 from ranvier.runtime.network.context import context as Context
@@ -55,6 +56,8 @@ def _terminals(recipe: Recipe, cells: Cells) -> tuple[Terminals, Terminals]:
     found: tuple[list[Terminals], list[Terminals]] = [], []
     for gid, cell in cells:
         motion, kind = recipe.cell_isometry(gid), recipe.cell_kind(gid)
+        if not isinstance(motion, isometry):
+            raise TypeError(f"the recipe's `cell_isometry` gives {motion!r} for cell {gid}, and not an isometry")
         placed = place_pwlin(cell.shape.shape, motion) if isinstance(cell, LoweredCable) else None
         for parts, sites in zip(found, _sites(cell), strict=True):
             count, (branch, pos) = len(sites.locations), np.reshape(list(sites.locations), (-1, 2)).T
@@ -111,6 +114,11 @@ def generate(recipe: Recipe, description: network_description, cells: Cells, gat
         raise TypeError(f"the recipe's `network_description` gives {description!r}")
     own, ends = _terminals(recipe, cells)
     starts = _joined(gather(own))
+    labels = {"source": set(starts.names), "target": set[str]().union(*gather(ends.names))}
+    for end, label in description._named:
+        if label not in labels[end]:
+            message = f"the network's description names the {end} label `{label}`, which no cell has"
+            warnings.warn(f"{message}; {nearest(label, labels[end])}", ModelWarning, stacklevel=2)
     everything = (Side(terminals, np.arange(len(terminals.gid))) for terminals in (starts, ends))
     keys = [far << 32 | near for near, far in _chosen(description._selection, *everything)]
     pairs = np.sort(np.concatenate([np.empty(0, np.int64), *keys]))

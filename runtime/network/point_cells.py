@@ -64,6 +64,12 @@ class LoweredPoint(Lowered):
         check_variable(part, variable)
         return [Series(Reading(1, [term(variable, _FIRST, owner=part.name)]), metadata())]
 
+    def check(self, name: str, value: float) -> None:
+        """Refuse a value for a parameter that the cell's description would refuse."""
+        for neuron in (lif_cell, adex_cell):
+            if self.kind == neuron._kind.name and name in neuron._parameters:
+                neuron._number(name, value * neuron._parameters[name][0].units)
+
 
 def _lowered(kind: cell_kind, part: Instances, source: str | None, target: str | None, celsius: float = 0.0) -> Lowered:
     membrane: dict[str, Any] = {"capacitance": 1.0, "area": 1.0, "celsius": celsius}
@@ -80,6 +86,7 @@ def _lowered(kind: cell_kind, part: Instances, source: str | None, target: str |
 class artificial_cell:
     """An ARTIFICIAL_CELL of the cable cells' catalogue, with labels for its spikes and for its events."""
 
+    __slots__ = ("mech", "source", "target")
     _kind = cell_kind.artificial
 
     def __init__(
@@ -125,11 +132,12 @@ class Neuron:
             raise AttributeError(f"a {type(self).__name__} has no `{name}`; it has {', '.join(self._parameters)}")
         super().__setattr__(name, value)
 
-    def _number(self, name: str, value: U.quantity) -> float:
-        default, positive = self._parameters[name]
-        number = U.value_in(value, default.units, f"`{name}` of a {type(self).__name__}")
+    @classmethod
+    def _number(cls, name: str, value: U.quantity) -> float:
+        default, positive = cls._parameters[name]
+        number = U.value_in(value, default.units, f"`{name}` of a {cls.__name__}")
         if (positive and number <= 0) or (name == "t_ref" and number < 0):
-            raise ModelError(f"`{name}` of a {type(self).__name__} cannot be {value}")
+            raise ModelError(f"`{name}` of a {cls.__name__} cannot be {value}")
         return number
 
     def _lower(self, checker: Checker) -> Lowered:
@@ -179,14 +187,15 @@ class adex_cell(Neuron):
 class spike_source_cell:
     """Spikes at each time of its schedules."""
 
+    __slots__ = ("_realtime_ratio", "_schedules", "_source", "_target")
     _kind = cell_kind.spike_source
-    _target: str | None = None
-    _realtime_ratio = 0.0
 
     def __init__(self, source_label: str, schedule: schedule_base, *more: schedule_base) -> None:
         if not all(isinstance(one, schedule_base) for one in (schedule, *more)):
             raise TypeError(f"a {type(self).__name__} takes a schedule, not {(schedule, *more)!r}")
         self._source, self._schedules = source_label, [one._frozen() for one in (schedule, *more)]
+        self._target: str | None = None
+        self._realtime_ratio = 0.0
 
     def __repr__(self) -> str:
         return f"spike_source_cell({self._source!r}, {', '.join(map(repr, self._schedules))})"
@@ -195,6 +204,7 @@ class spike_source_cell:
 class benchmark_cell(spike_source_cell):
     """Spikes on a schedule, ignores its events, and takes `realtime_ratio` ms of wall time to simulate 1 ms."""
 
+    __slots__ = ()
     _kind = cell_kind.benchmark
 
     def __init__(

@@ -1,10 +1,12 @@
 """A model, described one cell at a time."""
 
+import difflib
 import math
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime import units as U
 from ranvier.runtime.cable.probes import probe
 from ranvier.runtime.engine.model import Indices
@@ -86,6 +88,8 @@ class connection:
 class raw_connection:
     """A connection whose source is given by its number on its cell, as in a spike, and not by a label."""
 
+    __slots__ = ("delay", "dest", "source", "weight")
+
     def __init__(self, source: Any, dest: Any, weight: float, delay: U.quantity) -> None:
         self.source, self.dest = cell_member(source), cell_local_label(dest)
         self.weight, self.delay = as_weight(weight), as_delay(delay)
@@ -98,9 +102,13 @@ class raw_connection:
 class external_connection(raw_connection):
     """A connection from another simulator. It can be described, but a recipe that has one is refused."""
 
+    __slots__ = ()
+
 
 class gap_junction_connection:
     """Lets the voltage of the `peer` drive a current through the `local` junction. The other cell needs its own."""
+
+    __slots__ = ("local", "peer", "weight")
 
     def __init__(self, peer: Any, local: Any, weight: float) -> None:
         self.peer, self.local = cell_global_label(as_global(peer)), cell_local_label(local)
@@ -113,6 +121,8 @@ class gap_junction_connection:
 
 class event_generator:
     """Sends a target an event at each time of a schedule."""
+
+    __slots__ = ("_schedule", "target", "weight")
 
     def __init__(self, target: Any, weight: float, sched: schedule_base) -> None:
         if not isinstance(sched, schedule_base):
@@ -177,3 +187,29 @@ class recipe:
     def cell_isometry(self, gid: int) -> isometry:
         """Where a cell is in space."""
         return isometry()
+
+
+def listed(given: Any, kind: type, method: str, gid: int) -> list[Any]:
+    """What a recipe's method has returned for a cell, which must all be of one kind."""
+    if not isinstance(given, Iterable):
+        raise TypeError(f"the recipe's `{method}` gives {given!r} for cell {gid}, and not a list")
+    found = list(given)
+    for one in found:
+        if not isinstance(one, kind):
+            raise TypeError(f"the recipe's `{method}` gives {one!r} for cell {gid}, and not a {kind.__name__}")
+    return found
+
+
+def check_spelling(given: recipe) -> None:
+    """A misspelt method is never called, and the default that takes its place is a valid model."""
+    own = {
+        name
+        for owner in (given, *type(given).__mro__)
+        for name, value in vars(owner).items()
+        if owner is not recipe and callable(value) and not name.startswith("_")
+    }
+    known = [name for name in vars(recipe) if not name.startswith("_")]
+    for name in sorted(own.difference(known)):
+        for meant in set(difflib.get_close_matches(name, known, n=1, cutoff=0.85)) - own:
+            message = f"the recipe {type(given).__name__} has `{name}` but not `{meant}`, which a simulation calls"
+            warnings.warn(f"{message}; is it misspelt?", ModelWarning, stacklevel=3)

@@ -121,11 +121,13 @@ def _owner(cell: Resident, owner: str) -> tuple[Instances, str | None]:
 
 def select(cell: Resident, variable: str, where: Where, setting: bool) -> Selection:
     """`variable` is `v`, an ion's variable, `MECHANISM.name` or `LABEL.name`."""
+    if not isinstance(variable, str):
+        raise TypeError(f'a variable is named by a text, such as "v" or "hh.gnabar", and not by {variable!r}')
     owner, _, name = variable.rpartition(".")
     if not owner:
         names = membrane_names(cell.lowered.cell) if "v" in cell.lowered.cell.membrane else {}
         if name not in names:
-            raise Absent(f"it has no `{name}`", hint=f"{nearest(name, names)} A mechanism's is `MECHANISM.name`.")
+            raise Absent(f"it has no `{name}`", hint=f"{nearest(name, names)} (a mechanism's is `MECHANISM.name`)")
         everywhere = np.arange(len(cell.lowered.cell.parents))
         return Selection(Places(Variable("", names[name]), _volumes(cell, _area(cell, where), everywhere, 1, setting)))
     part, label = _owner(cell, owner)

@@ -7,7 +7,7 @@ import warnings
 import weakref
 from collections.abc import Iterable
 from time import perf_counter
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ from ranvier.runtime import units as U
 from ranvier.runtime.cable.lowered import Series
 from ranvier.runtime.engine.group import NO_SPIKES
 from ranvier.runtime.engine.model import Floats
-from ranvier.runtime.network.addresses import cell_address
+from ranvier.runtime.network.addresses import as_gid, cell_address
 from ranvier.runtime.network.building import Population, without_collections
 from ranvier.runtime.network.checkpoints import Checkpoints
 from ranvier.runtime.network.clock import Clock
@@ -27,6 +27,7 @@ from ranvier.runtime.network.controls import Controls, numbers
 from ranvier.runtime.network.domains import domain_decomposition, partition_load_balance
 from ranvier.runtime.network.profiling import Profile, is_watched
 from ranvier.runtime.network.ranks import Ranks
+from ranvier.runtime.network.recipe import check_spelling
 from ranvier.runtime.network.recipe import recipe as Recipe
 from ranvier.runtime.network.schedules import schedule_base
 from ranvier.runtime.network.selection import Where
@@ -57,6 +58,11 @@ def _address(given: tuple[Any, ...]) -> tuple[int, str]:
 class simulation:
     """`seed` chooses the noise of stochastic mechanisms."""
 
+    __slots__ = (
+        "__weakref__", "_banner", "_building", "_checkpoints", "_context", "_controls", "_population", "_previewed",
+        "_profile", "_stepper",
+    )  # fmt: skip
+
     def __init__(
         self, recipe: Recipe, context: Context | None = None, domains: domain_decomposition | None = None, seed: int = 0
     ) -> None:
@@ -68,6 +74,7 @@ class simulation:
             raise TypeError("a simulation takes a recipe, a context and a domain_decomposition, in that order")
         began, self._context = perf_counter(), context or Context()
         with without_collections(), self._context._ranks.together():
+            check_spelling(recipe)
             domains = domains or partition_load_balance(recipe, self._context)
             if domains.num_global_cells != recipe.num_cells():
                 raise ModelError(
@@ -83,6 +90,10 @@ class simulation:
         self._profile: Profile | None = None
         if is_watched():
             self.profile()
+
+    def __reduce__(self) -> NoReturn:
+        """A shallow copy would share its state with this one."""
+        raise TypeError("a simulation cannot be copied or pickled: build another, and give it a checkpoint of this one")
 
     def update(self, recipe: Recipe) -> None:
         """Take the connections and the event generators anew from a recipe of the same cells."""
@@ -175,12 +186,12 @@ class simulation:
 
     def weights(self, gid: int) -> Floats:
         """The weights of the connections that end on a cell, in the order in which the recipe gave them."""
-        routes, span = self._population.resident(gid).group.routes, self._stepper.wiring.spans[gid]
+        routes, span = self._population.resident(as_gid(gid)).group.routes, self._stepper.wiring.spans[gid]
         return routes.arguments[routes.offsets[span.start : span.stop]]
 
     def set_weights(self, gid: int, weights: ArrayLike) -> None:
         """Give what `weights` reads one value, or one for each. Events that are under way get the new weight."""
-        if not self._population.is_elsewhere(gid):
+        if not self._population.is_elsewhere(as_gid(gid)):
             group, span = self._population.resident(gid).group, self._stepper.wiring.spans[gid]
             values = numbers(weights, len(span), f"the weight of the connections to cell {gid}")
             self._checkpoints.note_weights(group)

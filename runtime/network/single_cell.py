@@ -1,5 +1,6 @@
 """One cable cell, simulated without a recipe."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -56,6 +57,8 @@ class _Recipe(recipe):
 class single_cell_model:
     """Takes a `cable_cell`, or the arguments of one. Each `run` starts anew, and replaces `traces` and `spikes`."""
 
+    __slots__ = ("_generators", "_probes", "cable_cell", "properties", "spikes", "traces")
+
     def __init__(self, cell: Any = None, *rest: Any, **named: Any) -> None:
         cell = next((named.pop(key) for key in ("tree", "morph") if key in named), cell)
         self.cable_cell = (
@@ -79,7 +82,7 @@ class single_cell_model:
         self._probes.append((cable_probe_membrane_voltage(locset, tag), 1 / rate))
 
     def event_generator(self, event_generator: EventGenerator) -> None:
-        self._generators.append(event_generator)
+        self._generators.append(copy.copy(event_generator))
 
     def run(self, tfinal: U.quantity, dt: U.quantity | None = None) -> None:
         built = simulation(_Recipe(self))

@@ -209,3 +209,28 @@ def test_a_computed_reversal_potential_is_refused():
     props.set_ion("k", method="nernst/k")
     with pytest.raises(A.ModelError, match="cannot set `ek`: `nernst/k` computes it"):
         simulation(firing(), props=props).set(0, "ek", -80)
+
+
+def test_the_membranes_variables_take_units_singly_and_in_arrays():
+    sim = simulation(firing())
+    sim.set(0, "celsius", 300 * U.Kelvin)
+    assert sim.get(0, "celsius", CENTRE) == pytest.approx([26.85])
+    volts = np.linspace(-0.08, -0.06, len(sim.get(0, "v")))
+    for given in (volts * U.V, list(volts * U.V)):
+        sim.set(0, "v", 0)
+        sim.set(0, "v", given)
+        assert sim.get(0, "v") == pytest.approx(1000 * volts)
+
+
+def test_what_a_description_refuses_cannot_be_set_either():
+    sim = simulation(firing(), A.lif_cell("out", "in"))
+    for variable, value in (("lif.tau_m", -1), ("lif.C_m", 0), ("lif.t_ref", -2)):
+        with pytest.raises(A.ModelError, match=f"cannot set `{variable}`.*cannot be {value}"):
+            sim.set(1, variable, value)
+    with pytest.raises(A.ModelError, match="absolute zero"):
+        sim.set(0, "celsius", -300)
+
+
+def test_a_mask_is_not_taken_for_gids():
+    with pytest.raises(TypeError, match="not by a mask"):
+        simulation(passive(), passive(), passive()).set([False, False, True], "v", 0)

@@ -34,7 +34,7 @@ SELECTIONS = [
     "(all)",
     "(none)",
     "(complement (inter-cell))",
-    '(intersect (source-label "clock" "x") (target-label "side"))',
+    '(intersect (source-label "clock" "out") (target-label "side"))',
     "(join (source-cell-kind (lif-cell)) (target-cell-kind (cable-cell)))",
     "(difference (source-cell (gid-range 1 11 3)) (target-cell 0 4 6))",
     "(symmetric-difference (source-cell 1 2) (target-cell (gid-range 0 5)) (chain 1 3 4))",
@@ -135,6 +135,7 @@ def test_a_mistake_is_explained(given, words):
         rows(A, *given)
 
 
+@pytest.mark.filterwarnings("ignore:the network's description names")
 def test_any_damage_gives_a_network_or_our_own_error():
     rng, refused = random.Random(0), 0
     words = [text.replace("(", " ( ").replace(")", " ) ").split() for text in SELECTIONS]
@@ -147,3 +148,9 @@ def test_any_damage_gives_a_network_or_our_own_error():
         except A.ModelError:
             refused += 1
     assert 50 < refused < 200
+
+
+@pytest.mark.parametrize(("end", "label", "meant"), [("source", "oot", "out"), ("target", "out", "in")])
+def test_a_label_that_no_cell_has_is_warned_of(end, label, meant):
+    with pytest.warns(A.ModelWarning, match=f"{end} label `{label}`, which no cell has.*`{meant}`"):
+        assert on_a_line(3, f'({end}-label "{label}")') == []

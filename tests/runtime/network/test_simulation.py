@@ -1,3 +1,4 @@
+import copy
 import gc
 import multiprocessing
 import os
@@ -262,3 +263,34 @@ print(sys.argv[1])
     command = [sys.executable, "-m", "ranvier", "profile", *options, script, "--until", "50"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout == "--until\n" and "\nhh " in done.stderr and "building" in done.stderr
+
+
+@pytest.mark.parametrize("schedule", [A.regular_schedule(1e-9 * U.ms), A.poisson_schedule(1e9 * U.kHz)])
+@pytest.mark.parametrize("use", ["generator", "source", "sampler"])
+def test_a_schedule_with_too_many_times_in_a_step_is_refused(schedule, use):
+    cell = A.spike_source_cell("out", schedule) if use == "source" else A.lif_cell("out", "in")
+    generators = {0: [A.event_generator("in", 1, schedule)] * (use == "generator")}
+    sim = A.simulation(Recipe([cell], event_generators=generators, probes={0: [A.lif_probe_voltage("v")]}))
+    if use == "sampler":
+        sim.sample(0, "v", schedule)
+    with pytest.raises(A.ModelError, match=r"about 2.5e\+07 times in one step(.|\n)*the limit is 20,000,000"):
+        run(sim, 1)
+    assert sim.time == 0
+
+
+def test_a_simulation_cannot_be_copied():
+    with pytest.raises(TypeError, match="give it a checkpoint"):
+        copy.copy(A.simulation(Recipe([A.lif_cell("out", "in")])))
+
+
+def test_a_single_cell_model_keeps_a_generator_as_it_was_given():
+    decor = A.decor().place(CENTRE, A.synapse("expsyn"), "in")
+    ends = []
+    for later in (0.01, 0.02):
+        model = A.single_cell_model(tree(), decor)
+        model.event_generator(generator := A.event_generator("in", 0.01, A.explicit_schedule([1 * U.ms])))
+        generator.weight = later
+        model.probe("voltage", CENTRE, "v", 1 * U.kHz)
+        model.run(5 * U.ms)
+        ends.append(model.traces[0].value[-1])
+    assert ends[0] == ends[1] > -64

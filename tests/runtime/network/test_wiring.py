@@ -176,3 +176,52 @@ def test_a_mistake_is_explained(methods, words):
 def test_arrays_of_the_wrong_type_are_refused(given, words):
     with pytest.raises(TypeError, match=words):
         A.connection_arrays(*given)
+
+
+def test_arrays_of_connections_can_be_used_again():
+    def arrays(gids):
+        sources, weights = np.array([1]), np.array([1.0])
+        first = A.connection_arrays((sources, "out"), (0, "first"), weights, 1 * U.ms)
+        sources += 1
+        weights *= 10
+        return [first, A.connection_arrays((sources, "out"), (0, "first"), weights, 1 * U.ms)]
+
+    assert received(connection_arrays_on=arrays) == [1 + 2 * 10, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("connection_on", "connections_on"),
+        ("event_generator", "event_generators"),
+        ("gap_junctions", "gap_junctions_on"),
+    ],
+)
+def test_a_misspelt_method_of_a_recipe_is_warned_of(name, meant):
+    with pytest.warns(A.ModelWarning, match=f"has `{name}` but not `{meant}`"):
+        A.simulation(recipe(cells(), **{name: onto_first()}))
+    A.simulation(recipe(cells(), **{name: onto_first(), meant: onto_first()}))
+
+
+def test_a_method_that_returns_no_list_is_named():
+    with pytest.raises(TypeError, match="`gap_junctions_on` gives None for cell 0"):
+        A.simulation(recipe(cells(), gap_junctions_on=lambda gid: None))
+
+
+def test_an_attribute_that_would_have_no_effect_cannot_be_set():
+    schedule = A.regular_schedule(1 * U.ms)
+    for thing, name in (
+        (A.simulation(recipe(cells())), "dt"),
+        (A.single_cell_model(cells()[0]), "catalogue"),
+        (A.artificial_cell("NetStim"), "interval"),
+        (A.spike_source_cell("out", schedule), "schedule"),
+        (A.benchmark_cell("out", "in", schedule), "realtime_ratio"),
+        (A.event_generator("in", 1, schedule), "sched"),
+        (A.gap_junction_connection((0, "gap"), "gap", 1), "ggap"),
+        (A.raw_connection((0, 0), "in", 1, 1 * U.ms), "target"),
+        (A.connection_arrays((0, "out"), (0, "in"), 1, 1 * U.ms), "weight"),
+        (A.network_description("(all)", "(scalar 1)", "(scalar 1)"), "weight"),
+        (A.partition_hint(), "group_size"),
+    ):
+        with pytest.raises(AttributeError, match=name):
+            setattr(thing, name, 1)
