@@ -20,6 +20,7 @@ SEEDS = {
     "a.asc": '("soma" (CellBody) (1 0 0 1) (0 1 0 1))\n((CellBody) (1 0 5 1) (0 1 5 1))\n'
     "((Color RGB (1, 2, 3)) (Axon)\n"
     '(0 0 0 1) <(1 1 1 1)> (5 0 0 1) (Dot (Name "m") (1 2 3 4)) ((6 1 0 1) Normal | (6 2 0 0 S1)))',
+    "a.p": "*relative\n*set_global RM 1 // ohm m2\nsoma none 0 0 0 9\nd soma 5 0 0 2 Na 1\n*polar\naxon . 7 90 45 1\n",
     "a.nml": '<neuroml><cell id="c"><morphology id="m">'
     f'<segment id="0"><proximal {POINT(0)}<distal {POINT(0)}</segment>'
     f'<segment id="1"><parent segment="0" fractionAlong="0.5"/><distal {POINT(5)}</segment><segmentGroup id="g">'
@@ -114,3 +115,9 @@ def test_other_files_are_refused_for_what_they_are(read, tmp_path):
         read("NEURON { SUFFIX pas }", "a.mod")
     with pytest.raises(FileNotFoundError):
         load_morphology(tmp_path / "missing.swc")
+
+
+@pytest.mark.parametrize(("name", "unit"), [("a.asc", "("), ("a.nml", "<"), ("a.p", "\n")])
+def test_a_file_of_too_many_parts_is_refused(read, name, unit):
+    with pytest.raises(ModelError, match="the limit is 10,000,000"):
+        read(unit * 10_000_001, name)
