@@ -64,8 +64,7 @@ def _curve(formula: Expr, voltages: Any) -> Any:
             if current.op in _OPERATIONS:
                 values[current] = _OPERATIONS[current.op](*args)
             elif current.op in PRIMITIVES:
-                fold = PRIMITIVES[current.op].fold
-                values[current] = (fold if isinstance(fold, np.ufunc) else np.vectorize(fold, [float]))(*args)
+                values[current] = np.vectorize(PRIMITIVES[current.op].fold, [float])(*args)
             else:
                 values[current] = current.value if current.op in ("const", "bool") else 1 + 1 / (k + 2)
     return np.broadcast_to(values[formula], np.shape(voltages))

@@ -2,13 +2,17 @@
 
 A loop carries values from one round to the next. It goes round while its condition holds in any lane, and a lane
 whose condition has failed keeps its values. An effect happens in the lanes where its guard holds.
+
+A node is evaluated once, when it is first needed. So a `put` lists the reads that must come before it, and a loop
+that stands among a kernel's effects must stay one node: a copy would run again, and later.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ranvier.dslc.ir.expr import FALSE, Expr, Operand, lift, node
+from ranvier.dslc.ir.expr import FALSE, ZERO, Expr, Operand, const, lift, node
 
 _loop_numbers = itertools.count()
 
@@ -20,6 +24,8 @@ class Site(NamedTuple):
     send: queue a self-event (time, flag).          move: give the last self-event another time.
     spike: emit a spike (time).                     put: store (index, value) in the memory called `text`.
     not_finite: stop the run, for a value is NaN or infinite; `text` is `current` if it may be one.
+
+    Any further operands of a `put` are only there to be evaluated before it.
     """
 
     kind: str
@@ -37,6 +43,25 @@ class LoopParts(NamedTuple):
 def effect(site: Site, guard: Expr, *operands: Operand) -> Expr:
     """An effect, or FALSE for one that can never happen."""
     return FALSE if guard is FALSE else node("effect", guard, *map(lift, operands), value=site)
+
+
+def each_in_turn(effects: Iterable[Expr]) -> list[Expr]:
+    """Equal effects are one node, which happens once. The guard of the nth repeat gains `0 < n`, to tell it apart."""
+    seen: Counter[Expr] = Counter()
+    found = []
+    for current in effects:
+        if not seen[current]:
+            found.append(current)
+        elif current.op == "effect" and current.value.kind != "fault":
+            guard, *operands = current.args
+            found.append(effect(current.value, guard & node("lt", ZERO, const(seen[current])), *operands))
+        seen[current] += 1
+    return found
+
+
+def ordered_loops(roots: Iterable[Expr]) -> list[Expr]:
+    """The loops that stand among the effects. No rewrite that only saves time may touch them."""
+    return [root for root in roots if root.op == "loop"]
 
 
 def fetch(memory: str, index: Expr) -> Expr:

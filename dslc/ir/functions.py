@@ -85,6 +85,8 @@ PRIMITIVES: dict[str, Primitive] = {
 
 
 def call(name: str, *args: Operand) -> Expr:
+    if name == "trunc" and isinstance(whole := args[0], Expr) and whole.op == "trunc":
+        return whole
     return apply(name, PRIMITIVES[name].fold, *map(lift, args))
 
 

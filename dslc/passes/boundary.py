@@ -1,7 +1,8 @@
 """Where a block's variables come from when it starts, and where they go when it ends."""
 
-from ranvier.dslc.ir.control import Site, fetch
+from ranvier.dslc.ir.control import Site, each_in_turn, fetch
 from ranvier.dslc.ir.expr import TRUE, ZERO, Expr, Ref, select, var
+from ranvier.dslc.ir.graph import postorder
 from ranvier.dslc.ir.kernel import DT, VOLTAGE, WEIGHT, Kernel, instance, membrane
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS
 from ranvier.dslc.passes.execution import Execution
@@ -80,9 +81,20 @@ def finished(run: Execution, initial: bool, sums: dict[Ref, Expr] | None = None)
             stores[shared] = value
         elif initial or not _publishes_late(module, variable):
             stores |= _publish(module, shared, value)
-    for ref in (ref for pointer in module.having("pointer") for ref in pointer.refs):
-        if run[ref] is not run.at_start(ref):
-            run.emit(Site("put", "arena"), var(instance(f"%pointer.{ref.name}")), run[ref])
     if module.kind == "voltage" and (new := run[VOLTAGE_VARIABLE]) is not VOLTAGE:
         stores[VOLTAGE.value] = select(WEIGHT.equals(1), new, VOLTAGE + WEIGHT * (new - VOLTAGE))
-    return Kernel(stores, {ref: value for ref, value in (sums or {}).items() if value is not ZERO}, tuple(run.effects))
+    sums = {ref: value for ref, value in (sums or {}).items() if value is not ZERO}
+    _write_pointers(run, [*stores.values(), *sums.values()])
+    return Kernel(stores, sums, tuple(each_in_turn(run.effects)))
+
+
+def _write_pointers(run: Execution, results: list[Expr]) -> None:
+    """Any POINTER or COLLECT may lead to the place that is written, so all of their reads come first."""
+    pointers = (ref for pointer in run.module.having("pointer") for ref in pointer.refs)
+    if not (written := {ref: run[ref] for ref in pointers if run[ref] is not run.at_start(ref)}):
+        return
+    needed = set(postorder([*results, *written.values()]))
+    reads = [value for ref, value in run.start.items() if ref.space in ("pointer", "collected") and value in needed]
+    for ref, value in written.items():
+        run.emit(Site("put", "arena"), var(instance(f"%pointer.{ref.name}")), value, *reads)
+        reads = []

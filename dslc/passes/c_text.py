@@ -10,7 +10,7 @@ from ranvier.dslc.syntax import tree
 PLACEHOLDER = "_nmodl_statement"
 
 _COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*")|/\*[\s\S]*?(?:\*/|\Z)|//.*')
-_CONDITIONAL = re.compile(r"\s*#\s*(ifdef|ifndef|if|else|endif)\b(.*)")
+_CONDITIONAL = re.compile(r"\s*#\s*(ifdef|ifndef|if|elif\w*|else|endif)\b(.*)")
 # Macros whose value in today's NEURON is known.
 _MACROS = {"0": False, "1": True, "NRNBBCORE": False, "CORENEURON_BUILD": False, "NRN_VERSION_GTEQ_8_2_0": True}
 _PLUMBING = re.compile(r"\b(?:_threadargs(?:comma)?_|[A-Z]+CAST)\b|\b(?:static|reinterpret)_cast\s*<[\w\s*]+\*\s*>")
@@ -35,7 +35,7 @@ def _preprocessed(code: str) -> str:
             kept += [line] if all(branches) else []
         elif match[1] in ("else", "endif") and branches:
             branches[-1:] = [not branches[-1]] if match[1] == "else" else []
-        elif (macro := re.sub(r"defined|[!()\s]", "", match[2])) in _MACROS:
+        elif match[1].startswith("if") and (macro := re.sub(r"defined|[!()\s]", "", match[2])) in _MACROS:
             branches.append(_MACROS[macro] != (match[1] == "ifndef" or "!" in match[2]))
         else:
             raise Unreadable

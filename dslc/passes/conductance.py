@@ -1,8 +1,8 @@
 """The currents that BREAKPOINT computes, and their slope with respect to the voltage."""
 
 from ranvier.dslc.ir.calculus import derivatives, times
-from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, var
-from ranvier.dslc.ir.graph import variables
+from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref
+from ranvier.dslc.ir.graph import postorder
 from ranvier.dslc.ir.kernel import VOLTAGE, WEIGHT, instance, membrane
 from ranvier.dslc.passes.boundary import VOLTAGE_VARIABLE
 from ranvier.dslc.passes.calls import NUDGED
@@ -10,6 +10,7 @@ from ranvier.dslc.passes.execution import Execution
 from ranvier.dslc.syntax import tree
 
 _NUDGE = 0.001  # mV
+_LASTING = ("instance", "global", "pointer")
 
 
 def _outward_currents(run: Execution) -> dict[str, Expr]:
@@ -27,8 +28,8 @@ def _remembers(run: Execution, block: tree.Routine) -> bool:
     with run.trial():
         run.run_block(block)
         changed = {ref: value for ref, value in run.values.items() if value is not run.at_start(ref)}
-    kept = [ref for ref in changed if ref.space == "instance" and run.at_start(ref) is var(ref)]
-    return not {ref for ref in kept if ref.name[0] != "%"}.isdisjoint(variables(changed.values()))
+    before = {run.at_start(ref) for ref in changed if ref.space in _LASTING and ref.name[0] != "%"}
+    return not before.isdisjoint(postorder(changed.values()))
 
 
 def currents(run: Execution, block: tree.Routine) -> dict[Ref, Expr]:

@@ -4,6 +4,8 @@ They leave their results among the execution's values, so that branches around t
 `rate` and `volume` by state, and the residual of each `equation` by its number.
 """
 
+from collections.abc import Mapping
+
 from ranvier.dslc.diagnostics import ModelError, Span
 from ranvier.dslc.ir.calculus import times
 from ranvier.dslc.ir.expr import ZERO, Expr, Ref, const
@@ -110,7 +112,10 @@ def _equation(run: Execution, node: tree.Equation) -> None:
     number = run[_EQUATIONS]
     if number.op != "const":
         raise ModelError("the number of equations before this one depends on a condition", node.span)
+    present = {state: run[state] for state in run.system.symbols}
+    run.values |= run.system.symbols
     run[Ref("equation", str(int(number.value)))] = run.number(node.left) - run.number(node.right)
+    run.values |= present
     run[_EQUATIONS] = number + 1
 
 
@@ -122,12 +127,14 @@ def residuals(run: Execution, span: Span) -> list[Expr]:
     return [run[Ref("equation", str(k))] for k in range(int(number.value))]
 
 
-def run_system(run: Execution, block: tree.Routine, integrate: Integrator | None = None) -> None:
+def run_system(
+    run: Execution, block: tree.Routine, integrate: Integrator | None = None, symbols: Mapping[Ref, Expr] | None = None
+) -> None:
     """Run a block of equations from a clean slate."""
     for ref in [ref for ref in run.values if ref.space in ("rate", "volume", "equation") or ref == _EQUATIONS]:
         del run.values[ref]
     outer, run.block = run.block, block.kind
-    run.system = System(run.guard, [], [], integrate)
+    run.system = System(run.guard, [], [], integrate, symbols or {})
     run.run_block(block)
     run.block = outer
 

@@ -2,7 +2,7 @@
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.control import Site, fetch
-from ranvier.dslc.ir.expr import ZERO, Expr, Ref, as_number, select, var
+from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, as_number, select, var
 from ranvier.dslc.ir.kernel import CONNECTION, EVENT_FLAG, instance
 from ranvier.dslc.passes.calls import TIME
 from ranvier.dslc.passes.execution import Execution, Handler
@@ -30,7 +30,7 @@ def _with_arguments(run: Execution, body: tree.Body) -> None:
         run.visit(body)
     for k, (argument, before) in enumerate(zip(arguments, loaded, strict=True)):
         if run[argument] is not before:
-            run.emit(_PUT, CONNECTION + k, run[argument], when=CONNECTION > 0)
+            run.emit(_PUT, CONNECTION + k, run[argument], before, when=CONNECTION > 0)
 
 
 def receive(run: Execution) -> None:
@@ -60,12 +60,16 @@ def _require_receive(run: Execution, node: tree.Node, what: str) -> None:
 def _watch(run: Execution, node: tree.Watch) -> None:
     """The first WATCH of an event ends all earlier ones."""
     _require_receive(run, node, "WATCH")
+    for name in (part for part in tree.walk(node) if isinstance(part, tree.Name)):
+        if run.lookup(name).role in ("local", "argument"):
+            message = f"a WATCH is tested between events, when `{name.name}` does not exist"
+            raise ModelError(message, name.span, "copy it to an ASSIGNED variable, and watch that")
     for field, condition, _ in _watched(run.module):
         if condition in node.conditions:
             run[field] = _FALSE + as_number(run.condition(condition))
         else:
             run[field] = select(run[_WATCH_CALLED].equals(0), ZERO, run[field])
-    run[_WATCH_CALLED] = ZERO + 1
+    run[_WATCH_CALLED] = ONE
 
 
 def check_watched(run: Execution) -> None:
@@ -86,7 +90,7 @@ def _for_netcons(run: Execution, node: tree.ForNetcons) -> None:
 
         def visit() -> None:
             here = run[cursor]
-            current = here.equals(CONNECTION)  # the arguments of this one may have changed since they were loaded
+            current = here.equals(CONNECTION)  # its arguments are variables until NET_RECEIVE ends
             with run.scope():
                 before = [select(current, run[ref], fetch("connections", here + k)) for k, ref in enumerate(own)]
                 refs = [run.declare(name.name, value) for name, value in zip(node.parameters, before, strict=False)]
@@ -94,11 +98,11 @@ def _for_netcons(run: Execution, node: tree.ForNetcons) -> None:
                 changes: list[tuple[int, Expr]] = [(k, run[ref]) for k, ref in enumerate(refs)]
             for k, value in changes:
                 if value is not before[k]:
-                    run.emit(_PUT, here + k, value)
+                    run.emit(_PUT, here + k, value, before[k], when=~current)
                     run[own[k]] = select(current, value, run[own[k]])
             run[cursor] = here + max(1, len(own))
 
-        run.bounded_repeat(lambda: run[cursor] < var(instance("%connections.end")), visit)
+        run.bounded_repeat(lambda: run[cursor] < var(instance("%connections.end")), visit, ordered=True)
 
 
 HANDLERS: dict[type, Handler] = {

@@ -13,6 +13,7 @@ from ranvier.dslc.diagnostics import ModelError, Span, describe, nearest
 from ranvier.dslc.ir import control
 from ranvier.dslc.ir.control import LoopParts, Site
 from ranvier.dslc.ir.expr import FALSE, ONE, TRUE, ZERO, Expr, Operand, Ref, as_condition, as_number, select, var
+from ranvier.dslc.ir.graph import rewrite
 from ranvier.dslc.ir.kernel import LIVE
 from ranvier.dslc.passes.module import FILE_LEVEL, Module, Variable
 from ranvier.dslc.syntax import tree
@@ -36,12 +37,16 @@ class Conservation(NamedTuple):
 
 
 class System(NamedTuple):
-    """The block of equations being run. `integrate` is what its solver does at `x' = ...`, if not note the rate."""
+    """The block of equations being run. `integrate` is what its solver does at `x' = ...`, if not note the rate.
+
+    `symbols` stand for states within each `~ left = right`, and nowhere else.
+    """
 
     guard: Expr
     stoichiometry: list[dict[Ref, float]]
     conservations: list[Conservation]
     integrate: Integrator | None
+    symbols: Mapping[Ref, Expr]
 
 
 class Execution:
@@ -55,7 +60,7 @@ class Execution:
         self.guard = TRUE
         self.scopes: list[dict[str, Variable]] = [{}]
         self.returned = Ref("scratch", "%returned")
-        self.system = System(TRUE, [], [], None)
+        self.system = System(TRUE, [], [], None, {})
         self._numbers = itertools.count()
         self._operations = 0
         self._depth = 0
@@ -149,6 +154,12 @@ class Execution:
         yield
         self.values, self.effects = values, effects
 
+    def substitute(self, replacements: Mapping[Expr, Expr]) -> None:
+        """Put values for symbols, wherever those have got to."""
+        new = rewrite([*self.values.values(), *self.effects], replacements)
+        self.effects = [found for found in new[len(self.values) :] if found is not FALSE]
+        self.values = dict(zip(self.values, new, strict=False))
+
     def emit(self, site: Site, *operands: Operand, when: Expr = TRUE) -> None:
         if (made := control.effect(site, self.guard & when, *operands)) is not FALSE:
             self.effects.append(made)
@@ -197,8 +208,11 @@ class Execution:
             message = f"this loop, with those inside it, has gone round {MAX_LOOP_ROUNDS:,} times in one step"
             self.fault(self.values.pop(rounds) >= MAX_LOOP_ROUNDS, message, span, "check that its condition can fail")
 
-    def bounded_repeat(self, condition: Callable[[], Expr], body: Callable[[], object]) -> None:
-        """A loop that is sure to end. The condition may change variables, as C's does, and may be run again."""
+    def bounded_repeat(self, condition: Callable[[], Expr], body: Callable[[], object], ordered: bool = False) -> None:
+        """A loop that is sure to end. The condition may change variables, as C's does, and may be run again.
+
+        An `ordered` one reads what a later effect may overwrite, and so takes its place among the effects.
+        """
         going = self.fresh("scratch", "%going")
         self[going] = as_number(self.guard & LIVE & condition())
         changing = [going]
@@ -218,7 +232,7 @@ class Execution:
                 break
             changing += found
         starts, nexts = [self[ref] for ref in changing], [after[ref] for ref in changing]
-        whole = control.loop(LoopParts(carried, starts, inside, nexts, effects))
-        self.effects += [whole] if effects else []
+        whole = control.loop(LoopParts(carried, starts, inside, nexts, control.each_in_turn(effects)))
+        self.effects += [whole] if effects or ordered else []
         self.values.update(zip(changing, control.results(whole, len(changing)), strict=True))
         del self.values[going]

@@ -1,6 +1,7 @@
 """The value of each kind of expression, and assignment."""
 
 import operator
+import re
 from collections.abc import Callable
 
 from ranvier.dslc.diagnostics import ModelError
@@ -8,6 +9,7 @@ from ranvier.dslc.ir.expr import FALSE, TRUE, Expr, Ref, as_condition, as_number
 from ranvier.dslc.ir.functions import call, power
 from ranvier.dslc.passes.execution import Execution, Handler
 from ranvier.dslc.passes.module import Variable
+from ranvier.dslc.passes.physical_units import UnknownUnit, parse_unit
 from ranvier.dslc.syntax import tree
 
 _OPERATORS: dict[str, Callable[[Expr, Expr], Expr]] = {
@@ -32,6 +34,38 @@ _READ_ONLY = {
 }
 
 
+def counted(run: Execution, node: tree.Node) -> Expr:
+    """An index, or a bound of a FROM. What NEURON accepts there, it works out in whole numbers, and so does this."""
+    return _whole(run, node) if all(map(_is_whole_arithmetic, tree.walk(node))) else run.number(node)
+
+
+def _is_whole_arithmetic(node: tree.Node) -> bool:
+    match node:
+        case tree.Number():
+            return node.span.text.isdigit()
+        case tree.Name():
+            return node.index is None
+        case tree.Unary():
+            return node.operator != "!"
+    return isinstance(node, tree.Chain) and node.operators[0] in ("+", "-", "*", "/")
+
+
+def _whole(run: Execution, node: tree.Node) -> Expr:
+    if isinstance(node, tree.Unary):
+        return -_whole(run, node.operand) if node.operator == "-" else _whole(run, node.operand)
+    if not isinstance(node, tree.Chain):
+        return call("trunc", run.number(node))
+    value = _whole(run, node.operands[0])
+    for symbol, operand in zip(node.operators, node.operands[1:], strict=True):
+        right = _whole(run, operand)
+        value = _OPERATORS[symbol](value, right)
+        if symbol == "/":
+            hint = "as in NEURON, each variable of an index or a FROM is truncated first; divide in a LOCAL instead"
+            run.fault(right.equals(0), "this divisor is 0 as a whole number", operand.span, hint)
+            value = call("trunc", value)
+    return value
+
+
 def places(run: Execution, name: tree.Name, variable: Variable) -> list[tuple[Expr, Ref]]:
     """Each variable that a name can mean, with the condition under which it does."""
     if name.index is None:
@@ -40,7 +74,7 @@ def places(run: Execution, name: tree.Name, variable: Variable) -> list[tuple[Ex
         return [(TRUE, variable.refs[0])]
     if variable.size is None:
         raise ModelError(f"`{name.name}` is not an array", name.span, f"declare it as `{name.name}[size]`")
-    index = call("trunc", run.number(name.index))
+    index = call("trunc", counted(run, name.index))
     outside = ~((index >= 0) & (index < variable.size))
     hint = f"its elements are 0 to {variable.size - 1}"
     if outside is FALSE:
@@ -115,12 +149,31 @@ def _unary(run: Execution, node: tree.Unary) -> Expr:
     return -run.number(node.operand) if node.operator == "-" else run.visit(node.operand)
 
 
+def _number(run: Execution, node: tree.Number) -> Expr:
+    if node.unit and _is_formula(run, node.unit):
+        message = f"`({node.unit})` is taken for a unit, as in NEURON, and so has no effect"
+        run.module.warn(message, node.span, "to multiply, put a `*` before it")
+    return const(node.value)
+
+
+def _is_formula(run: Execution, unit: str) -> bool:
+    """Whether what stands for a unit names a variable, and is either no unit or written as a difference."""
+    words = re.findall(r"[A-Za-z_]\w*", unit)
+    if not any(word in scope for word in words for scope in (run.module.variables, *run.scopes)):
+        return False
+    try:
+        parse_unit(unit, run.module.unit_aliases)
+    except (UnknownUnit, ArithmeticError):
+        return True
+    return " - " in unit or unit.startswith("1-")
+
+
 def _string(run: Execution, node: tree.String) -> Expr:
     raise ModelError("text is not a number", node.span, "only printf takes a string")
 
 
 HANDLERS: dict[type, Handler] = {
-    tree.Number: lambda run, node: const(node.value),
+    tree.Number: _number,
     tree.String: _string,
     tree.Name: read,
     tree.Unary: _unary,

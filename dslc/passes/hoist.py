@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 
+from ranvier.dslc.ir.control import ordered_loops
 from ranvier.dslc.ir.expr import CONDITIONS, Expr, Ref, var
 from ranvier.dslc.ir.graph import cost, frontier, postorder, rewrite
 from ranvier.dslc.ir.kernel import DT, Kernel
@@ -52,4 +53,5 @@ def hoist(roots: list[Expr], steady: Steady) -> tuple[list[Expr], Kernel]:
     shared = [part for part in numbers_within(roots, uniform | set(fields)) if part in uniform and part.args]
     places = [*(("instance", part) for part in fields), *(("global", part) for part in shared)]
     stores = {Ref(space, f"%prepared.{k}"): part for k, (space, part) in enumerate(places)}
-    return rewrite(roots, {value: var(ref) for ref, value in stores.items()}), Kernel(stores)
+    replacements = {value: var(ref) for ref, value in stores.items()} | {loop: loop for loop in ordered_loops(roots)}
+    return rewrite(roots, replacements), Kernel(stores)

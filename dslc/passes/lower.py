@@ -133,7 +133,7 @@ def _initialise(run: Execution) -> None:
     _run_blocks(run, "BEFORE INITIAL")
     for state in module.having("state"):
         start = module.variables[f"{state.name}0"]
-        if state.ion is None and start.size is None and start.role in ("constant", "global", "parameter"):
+        if state.ion is None and start.size is None and start.role in ("constant", "global", "parameter", "assigned"):
             value = const(start.field.default) if start.role == "constant" else run[start.refs[0]]
             run.values |= dict.fromkeys(state.refs, value)
     _run_blocks(run, "INITIAL", "AFTER INITIAL")

@@ -20,7 +20,10 @@ class Variable:
     state, assigned      kept for each instance. The variables of ions are among these, and have an `ion`
     builtin              v, v_peer, celsius, diam, area, t or dt
     valence              the charge of `ion`
+    scratch              f_flux, b_flux or usetable, which are 0 when a block starts
     pointer, collected, noise, random
+
+    A block's own variables have the role `local`, or `argument` if they belong to a connection.
     """
 
     name: str

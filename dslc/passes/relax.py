@@ -5,6 +5,7 @@ They leave alone whatever is compared, rounded, or used as a time or an index, w
 
 from collections.abc import Iterable
 
+from ranvier.dslc.ir.control import ordered_loops
 from ranvier.dslc.ir.expr import ONE, Expr, node
 from ranvier.dslc.ir.graph import postorder, rebuild, rewrite
 from ranvier.dslc.passes.hoist import Steady, functions_of
@@ -16,7 +17,8 @@ def exact_nodes(roots: list[Expr], also: Iterable[Expr]) -> set[Expr]:
     """The nodes to leave alone. The search stops at a loop's results: they are iterated to a tolerance, or counts."""
     order = postorder(roots)
     sensitive = [current for current in order if current.op in _SENSITIVE and not current.open_loops]
-    return set(postorder([*sensitive, *also], {current for current in order if current.op == "result"}))
+    results = {current for current in order if current.op == "result"}
+    return {*postorder([*sensitive, *also], results), *postorder(ordered_loops(roots))}
 
 
 def multiply_by_reciprocals(roots: list[Expr], steady: Steady, untouched: Iterable[Expr]) -> list[Expr]:

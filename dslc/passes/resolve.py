@@ -1,6 +1,7 @@
 """Work out what each name of a file stands for."""
 
 import math
+import re
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -29,6 +30,8 @@ _ROLES = {
     "DEFINE": "constant",
     "WHITE_NOISE": "noise",
 }
+# A constant that is this large in a unit "per mole" holds Avogadro's number once too often.
+_PER_MOLE_TWICE = 1e12
 _BUILTINS = ("v", "celsius", "diam", "area", "t", "dt")
 _REPEATABLE = ("INITIAL", "BREAKPOINT", "BEFORE", "AFTER")
 _ARBOR_FUNCTIONS = {"exprelr", "sigmoid", "relu", "signum", "step_left", "step_right", "safeinv"}
@@ -87,22 +90,26 @@ def _declarations(module: Module, nodes: list[tree.Node]) -> list[tree.Declarati
         elif isinstance(node, tree.Local):
             found += node.declarations
         elif isinstance(node, tree.UnitConstant):
-            value = _physical_constant(node, module.unit_aliases)
+            value = _physical_constant(module, node)
             found.append(tree.Declaration(node.span, node.name, "CONSTANT", default=value, unit=node.unit))
     return sorted(found, key=lambda declaration: declaration.role != "DEFINE")
 
 
-def _physical_constant(node: tree.UnitConstant, aliases: dict[str, str]) -> float:
+def _physical_constant(module: Module, node: tree.UnitConstant) -> float:
     hint = f"give the value itself: `CONSTANT {{ {node.name} = ... }}`"
     try:
-        quantity, unit = parse_unit(node.quantity, aliases), parse_unit(node.unit, aliases)
+        quantity, unit = (parse_unit(text, module.unit_aliases) for text in (node.quantity, node.unit))
     except UnknownUnit as unknown:
         raise ModelError(f"`{unknown}` is not a known unit or constant", node.span, hint) from None
     except ArithmeticError:
         raise ModelError("this unit is too large or too small", node.span, hint) from None
     if quantity.powers != unit.powers or not unit.size:
         raise ModelError(f"({node.quantity}) cannot be expressed in ({node.unit})", node.span, hint)
-    return quantity.size / unit.size
+    value = quantity.size / unit.size
+    if re.search(r"/.*mol(es?)?\b", node.unit) and value > _PER_MOLE_TWICE:
+        message = f"`{node.name}` is {value:g}: as in NEURON, a mole is just Avogadro's number"
+        module.warn(message, node.span, "leave the mole out of the unit, as in `(faraday) (coulomb)`")
+    return value
 
 
 def _routines(module: Module, nodes: list[tree.Node]) -> None:
@@ -136,6 +143,9 @@ def array_size(module: Module, declaration: tree.Declaration) -> int | None:
 def _declare(module: Module, declaration: tree.Declaration) -> None:
     name, role = declaration.name, _ROLES.get(declaration.role, "assigned")
     earlier = module.variables.get(name)
+    if declaration.role == "ASSIGNED" and declaration.default is not None:
+        hint = "set it in INITIAL, or declare it under PARAMETER"
+        raise ModelError(f"`{name}` is ASSIGNED, and so cannot be given a value here", declaration.span, hint)
     if earlier and earlier.role == "builtin":
         if role in ("state", "noise") and name != "v":
             raise ModelError(f"`{name}` belongs to the simulator", declaration.span, "choose another name")
@@ -206,7 +216,11 @@ def _use_ion(module: Module, use: tree.UseIon, declarations: list[tree.Declarati
 
 def _list(module: Module, keyword: str, listed: tree.Name) -> None:
     name = listed.name
-    if keyword in _KINDS or name in module.routines:
+    if keyword in _KINDS:
+        return
+    if keyword not in ("RANGE", "GLOBAL"):
+        _require_free(module, keyword, listed)
+    if name in module.routines:
         return
     if keyword == "EXTERNAL":
         raise ModelError("EXTERNAL variables are not supported", listed.span, f"write `POINTER {name}` and bind it")
@@ -224,6 +238,19 @@ def _list(module: Module, keyword: str, listed: tree.Name) -> None:
             raise ModelError(f"a mechanism of the {module.kind} kind passes no current", listed.span)
         module.currents[name] = ("current", "electrode") if keyword == "ELECTRODE_CURRENT" else ("current",)
         variable.role = "parameter" if variable.role == "global" else variable.role
+
+
+def _require_free(module: Module, keyword: str, listed: tree.Name) -> None:
+    """A current, a POINTER or a RANDOM stream cannot also be a block, the simulator's, an ion's or a constant."""
+    variable = module.variables.get(listed.name, Variable(listed.name, "assigned"))
+    taken = listed.name in module.routines or variable.ion or variable.role in ("builtin", "constant", "valence")
+    if keyword.endswith("_CURRENT"):
+        taken = taken or bool(variable.size) or variable.role in ("pointer", "random", "noise")
+    else:
+        taken = taken or listed.name in module.currents
+    if taken:
+        hint = f"a {keyword} needs a variable of its own"
+        raise ModelError(f"`{listed.name}` has another meaning already", listed.span, hint)
 
 
 def _dialect(module: Module, declarations: list[tree.Declaration]) -> str:

@@ -7,6 +7,7 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import FALSE, ONE, TRUE, ZERO, Expr, Ref
 from ranvier.dslc.ir.functions import call
 from ranvier.dslc.passes.execution import Execution, Handler
+from ranvier.dslc.passes.expressions import counted
 from ranvier.dslc.passes.resolve import array_size
 from ranvier.dslc.syntax import tree
 
@@ -81,13 +82,13 @@ def _while(run: Execution, node: tree.While) -> None:
 
 def _from(run: Execution, node: tree.From) -> None:
     with run.scope():
-        counter = run.declare(node.counter, call("trunc", run.number(node.first)))
+        counter = run.declare(node.counter, call("trunc", counted(run, node.first)))
 
         def round_() -> None:
             run.visit(node.body)
-            run[counter] += call("trunc", run.number(node.stride)) if node.stride else ONE
+            run[counter] += call("trunc", counted(run, node.stride)) if node.stride else ONE
 
-        _loop(run, node, lambda: run[counter] <= run.number(node.last), round_)
+        _loop(run, node, lambda: run[counter] <= counted(run, node.last), round_)
 
 
 def _verbatim(run: Execution, node: tree.Verbatim) -> None:

@@ -5,6 +5,7 @@ The engine reads those from a table of cubics wherever it has checked the table 
 
 from collections.abc import Sequence
 
+from ranvier.dslc.ir.control import ordered_loops
 from ranvier.dslc.ir.expr import Expr, Ref, var
 from ranvier.dslc.ir.graph import cost, dependents, postorder, rewrite
 from ranvier.dslc.ir.kernel import VOLTAGE, Kernel
@@ -18,6 +19,8 @@ MAX_ENTRIES = 24
 def tabulate(kernel: Kernel, steady: Steady) -> tuple[Kernel, tuple[Expr, ...]]:
     """The kernel reading from a table, and the table's formulas; or the kernel as it is, if that is quicker."""
     roots = kernel.roots
+    if ordered_loops(roots):
+        return kernel, ()
     fixed = functions_of(roots, steady)
     curves = functions_of(roots, lambda ref: steady(ref) or ref == VOLTAGE.value) & dependents(roots, [VOLTAGE])
     entries = [part for part in numbers_within(roots, curves) if cost([part], fixed) > _ENTRY_COST]

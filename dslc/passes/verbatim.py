@@ -63,10 +63,10 @@ def _known(test: tree.Node) -> bool | None:
         return bool(test.value)
     if isinstance(test, tree.Unary) and (inner := _known(test.operand)) is not None:
         return inner != (test.operator == "!")
-    if isinstance(test, tree.Chain) and test.operators == ("==",):
+    if isinstance(test, tree.Chain) and test.operators in (("==",), ("!=",)):
         left, right = test.operands
         if isinstance(left, tree.Number) and isinstance(right, tree.Number):
-            return left.value == right.value
+            return (left.value == right.value) == (test.operators == ("==",))
     return None
 
 

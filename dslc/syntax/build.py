@@ -11,6 +11,8 @@ from ranvier.dslc.syntax import tree
 
 T = TypeVar("T")
 
+_HOOKS = ("BEFORE INITIAL", "AFTER INITIAL", "BEFORE BREAKPOINT", "BEFORE STEP", "AFTER SOLVE")
+
 current_source: ContextVar[Source] = ContextVar("current_source")
 
 
@@ -34,7 +36,7 @@ def _names(items: list[Any]) -> tuple[tree.Name, ...]:
 
 
 def _parts(rule: str, items: list[Any]) -> list[list[Any]]:
-    """The children of each use of a rule that has no method here."""
+    """The children of each use of a rule that is left as Lark's own tree."""
     return [item.children for item in items if isinstance(item, Tree) and item.data == rule]
 
 
@@ -121,8 +123,18 @@ class Builder(Transformer[Token, Any]):
         body = next(iter(_only(tree.Body, items)), tree.Body(_span(title), ()))
         return tree.Routine(_span(title), str(items[0]), str(title), parameters, _unit(items), body, unknowns)
 
+    def parameters(self, items: list[tree.Declaration]) -> Tree[tree.Declaration]:
+        seen: set[str] = set()
+        for item in items:
+            if item.name in seen:
+                raise ModelError(f"there are two arguments called `{item.name}`", item.span, "rename one")
+            seen.add(item.name)
+        return Tree("parameters", [*items])
+
     def hook(self, items: list[Any]) -> tree.Routine:
         kind = f"{items[0]} {items[1]}"
+        if kind not in _HOOKS:
+            raise ModelError(f"there is no {kind} block", _span(items[0], items[1]), f"choose from {', '.join(_HOOKS)}")
         return tree.Routine(_span(items[0], items[1]), kind, kind, (), None, items[2])
 
     def body(self, items: list[Any]) -> tree.Body:

@@ -5,7 +5,7 @@ import math
 import pytest
 from neuron_files.rig import at, build, run
 
-from ranvier.dslc.diagnostics import ModelWarning
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 
 HEAD = "NEURON { SUFFIX s }\nSTATE { x }\n"
 
@@ -42,6 +42,13 @@ SPELLINGS = {
     "usetable": ("INITIAL { if (usetable == 0) { x = 1 } }", 1),
     "a PROCEDURE as a value": ("PROCEDURE f() { x = 4 }  INITIAL { LOCAL a  a = f()  x = x + a }", 4),
     "a file's own array": ("DEFINE N 3\nLOCAL w[N]\nINITIAL { FROM k = 0 TO N-1 { w[k] = k*k }  x = w[2] }", 4),
+    "whole numbers in an index": (
+        "ASSIGNED { w[9] }  PARAMETER { h = 1.5 }"
+        "INITIAL { FROM k = 0 TO 8 { w[k] = k }  x = 100*w[7 - 7/3*3] + 10*w[h*2] + w[h*2.0] }",
+        123,
+    ),
+    "whole numbers in a FROM": ("PARAMETER { h = 1.5 }  INITIAL { FROM k = 5/2*2 TO h*6 BY h*2 { x = x + k } }", 4 + 6),
+    "a unit that is also a variable": ("STATE { m }  PARAMETER { ms }  INITIAL { x = 2 (m)*3 (/ms) }", 6),
     "a start value": ("PARAMETER { x0 = 0.3 }", 0.3),
     "a built-in redefined": ("FUNCTION exprelr(a) { exprelr = 2*a }  INITIAL { x = exprelr(4) }", 8),
     "our keywords as names": (
@@ -73,6 +80,35 @@ def test_a_value_for_what_the_cell_owns_is_ignored_with_a_warning():
     with pytest.warns(ModelWarning, match="is ignored") as caught:
         assert at(text, "x") == pytest.approx([6.3 - 77])
     assert len(caught) == 2
+
+
+@pytest.mark.parametrize("factor", ["(v + 40)", "(1 - m)", "(1-m)", "(x)"])
+def test_a_factor_with_no_star_is_a_unit_and_gets_a_warning(factor):
+    with pytest.warns(ModelWarning, match="is taken for a unit"):
+        assert at(HEAD + f"STATE {{ m }}  INITIAL {{ x = 0.1 {factor} }}", "x") == [0.1]
+
+
+def test_a_constant_per_mole_gets_a_warning():
+    with pytest.warns(ModelWarning, match=r"`F` is 5.81048e\+28"):
+        build(HEAD + "UNITS { F = (faraday) (coul/mole) }")
+
+
+def test_a_bound_cannot_divide_by_a_fraction():
+    with pytest.raises(ModelError, match="0 as a whole number"):
+        at(HEAD + "INITIAL { FROM k = 1 TO 2/dt { x = x + 1 } }", "x")
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*each instance has its own")
+@pytest.mark.parametrize("declared", ["ASSIGNED { count }", "PARAMETER { count }"])
+def test_breakpoint_that_counts_runs_twice_a_step(declared):
+    text = "NEURON { NONSPECIFIC_CURRENT i }  ASSIGNED { i }  BREAKPOINT { count = count + 1  i = 0 }"
+    first, second = run(HEAD + declared + text + "AFTER SOLVE { x = count }", "x", [1, 2], dt=1)["x"]
+    assert second - first == 2
+
+
+def test_a_start_value_can_be_assigned_by_the_user():
+    with pytest.warns(ModelWarning, match="never assigned"):
+        assert at(HEAD + "NEURON { RANGE x0 }  ASSIGNED { x0 }  INITIAL { x = x + x0 }", "x", x0=3) == [6]
 
 
 def test_a_solve_under_an_if_always_runs():

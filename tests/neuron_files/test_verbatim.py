@@ -46,6 +46,7 @@ def test_c_has_its_own_meaning(code, value):
         "if (v > 0 && (x = 1)) { }",
         "goto end; x = 1; end: ;",
         "#ifdef UNKNOWN\nx = 1;\n#endif",
+        "#if 0\nx = 1;\n#elif 1\nx = 2;\n#endif",
         "#define x cursor\nx = 1;",
         "x = 1; } void other() { x = 2;",
         'printf("%g", x = 3);',
@@ -138,8 +139,9 @@ def test_a_random_function_has_its_distribution(formula, mean, deviation):
     assert_moments(draws(f"draw = {formula}", "NEURON { RANDOM r }"), mean, deviation)
 
 
-def test_a_random123_stream_is_supplied():
-    code = "if (_p_stream) { _ldraw = nrnran123_normal((nrnran123_State *)_p_stream); } else { _ldraw = 0; }"
+@pytest.mark.parametrize("test", ["_p_stream", "_p_stream != 0"])
+def test_a_random123_stream_is_supplied(test):
+    code = f"if ({test}) {{ _ldraw = nrnran123_normal((nrnran123_State *)_p_stream); }} else {{ _ldraw = 0; }}"
     assert_moments(draws(c(code)), 0, 1)
 
 

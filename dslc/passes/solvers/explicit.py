@@ -11,9 +11,8 @@ from ranvier.dslc.ir.kernel import DT
 from ranvier.dslc.passes.calls import TIME
 from ranvier.dslc.passes.equations import run_system
 from ranvier.dslc.passes.execution import Execution
-from ranvier.dslc.passes.module import Variable
 from ranvier.dslc.passes.randomness import white_noise
-from ranvier.dslc.passes.solvers.system import changing_states, rates_at
+from ranvier.dslc.passes.solvers.system import changing_states, rates_at, require_conserved
 from ranvier.dslc.syntax import tree
 
 # 1 where gates take Arbor's update, and 0 where they take the exact one. It is settled before code is generated.
@@ -29,14 +28,11 @@ def _rate_in_own_state(run: Execution, equation: tree.Derivative, state: Ref) ->
     original = run.lookup(equation.target)
     with run.scope():
         run.declare(equation.target.name, size=original.size)
-        shadow: Variable = run.lookup(equation.target)
+        shadow = run.lookup(equation.target)
         for ref, shadow_ref in zip(original.refs, shadow.refs, strict=True):
             run[shadow_ref] = symbol if ref == state else run[ref]
-        before = len(run.effects)
         rate = run.number(equation.value)
-    settled = {symbol: run[state]}
-    run.values = dict(zip(run.values, rewrite(run.values.values(), settled), strict=True))
-    run.effects[before:] = rewrite(run.effects[before:], settled)
+    run.substitute({symbol: run[state]})
     return rate, symbol
 
 
@@ -79,6 +75,7 @@ def cnexp(run: Execution, block: tree.Routine) -> None:
 def euler(run: Execution, block: tree.Routine) -> None:
     states = changing_states(run, block)
     run_system(run, block)
+    require_conserved(run)
     for state in states:
         run[state] += DT * run[Ref("rate", state.name)] / run[Ref("volume", state.name)]
 
@@ -113,3 +110,4 @@ def runge_kutta(run: Execution, block: tree.Routine) -> None:
     for state, x, (a, b, c, d) in zip(states, start, zip(*stages, strict=True), strict=True):
         run[state] = x + DT / 6 * total([a, 2 * (b + c), d])
     run_system(run, block)
+    require_conserved(run)

@@ -12,6 +12,7 @@ from ranvier.dslc.passes.equations import run_system
 from ranvier.dslc.passes.execution import Execution
 from ranvier.dslc.passes.module import Module
 from ranvier.dslc.passes.prune import prune
+from ranvier.dslc.passes.solvers.system import require_conserved
 from ranvier.dslc.syntax import tree
 
 _EACH_STEP = ("before_step", "before_currents", "currents", "states", "after_states")
@@ -30,6 +31,7 @@ def step_together(run: Execution, solves: tree.Routine) -> None:
             raise ModelError(f"runge_kutta cannot integrate `{run.module.name}`: it has white noise", node.span, _HINT)
         systems.append(block)
         run_system(run, block)
+        require_conserved(run)
         for rate in [ref for ref in run.values if ref.space == "rate"]:
             change = DT * run[rate] / run[Ref("volume", rate.name)]
             state = Ref("instance", rate.name)

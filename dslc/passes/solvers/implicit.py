@@ -1,4 +1,4 @@
-"""Methods that solve a system: backward Euler, steady states, and LINEAR and NONLINEAR blocks."""
+"""Methods that solve a system: backward Euler, and steady states."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,9 +8,8 @@ from ranvier.dslc.ir.calculus import is_affine
 from ranvier.dslc.ir.control import pivoted_solve
 from ranvier.dslc.ir.expr import ZERO, Expr, Ref
 from ranvier.dslc.ir.functions import call, minimum, total
-from ranvier.dslc.ir.graph import postorder
 from ranvier.dslc.ir.kernel import DT
-from ranvier.dslc.passes.equations import residuals, run_system
+from ranvier.dslc.passes.equations import run_system
 from ranvier.dslc.passes.execution import Execution
 from ranvier.dslc.passes.solvers.elimination import conservation_laws, reduced_rows, sparse_solve
 from ranvier.dslc.passes.solvers.newton import Matrix, Problem, find_root, iterate, jacobian
@@ -94,28 +93,4 @@ def steady_state(run: Execution, block: tree.Routine) -> None:
         problem = Problem(states, symbols, equations, pivoted_solve, block.span)
         positive = block.kind == "KINETIC" and not is_affine(equations, symbols)
         iterate(run, problem, matrix_at, positive=positive, fewest=_GROWING_STEPS, most=400)
-    run_system(run, block)
-
-
-def algebraic(run: Execution, block: tree.Routine) -> None:
-    """Solve a LINEAR or NONLINEAR block for the states that its equations name."""
-    equations: list[tree.Node] = [node for node in tree.walk(block) if isinstance(node, tree.Equation)]
-    named = {node.name for node in tree.walk(*(block.unknowns or equations or [block])) if isinstance(node, tree.Name)}
-    candidates = [ref for state in run.module.having("state") if state.name in named for ref in state.refs]
-    every = unknowns(run, candidates)
-    with run.trial():
-        run.values.update(zip(candidates, every, strict=True))
-        run_system(run, block)
-        found = residuals(run, block.span)
-    present = set(postorder(found))
-    states = [state for state, symbol in zip(candidates, every, strict=True) if symbol in present]
-    symbols = [symbol for symbol in every if symbol in present]
-    require_solvable(states, block.span)
-    if len(found) != len(states):
-        hint = f"its unknowns are {', '.join(state.name for state in states) or 'STATEs, and it names none'}"
-        raise ModelError(f"`{block.name}` has {len(found)} equations for {len(states)} states", block.span, hint)
-    if block.kind == "LINEAR" and not is_affine(found, symbols):
-        raise ModelError(f"`{block.name}` is not linear in its states", block.span, "make it a NONLINEAR block")
-    if states:
-        find_root(run, Problem(states, symbols, found, pivoted_solve, block.span))
     run_system(run, block)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.passes.execution import Execution
-from ranvier.dslc.passes.solvers import explicit, implicit
+from ranvier.dslc.passes.solvers import algebraic, explicit, implicit
 from ranvier.dslc.syntax import tree
 
 _SOLVABLE = ("DERIVATIVE", "KINETIC", "LINEAR", "NONLINEAR", "PROCEDURE", "FUNCTION")
@@ -43,8 +43,10 @@ def solve(run: Execution, node: tree.Solve) -> None:
     block = blocks[name]
     if block.kind in ("PROCEDURE", "FUNCTION"):
         run.visit(tree.Call(node.block.span, name, ()))
-    elif block.kind in ("LINEAR", "NONLINEAR"):
-        implicit.algebraic(run, block)
+    elif block.kind == "LINEAR":
+        algebraic.linear(run, block)
+    elif block.kind == "NONLINEAR":
+        algebraic.nonlinear(run, block)
     elif node.steady:
         implicit.steady_state(run, block)
     elif node.method is None:

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError, Span
 from ranvier.dslc.ir.expr import Expr, Ref, var
+from ranvier.dslc.ir.functions import call, total
 from ranvier.dslc.ir.kernel import instance
 from ranvier.dslc.passes.equations import run_system
 from ranvier.dslc.passes.execution import Conservation, Execution
 from ranvier.dslc.syntax import tree
 
 MAX_SYSTEM = 500
+
+_CONSERVED_WITHIN = 1e-6
 
 
 class Rates(NamedTuple):
@@ -26,6 +29,18 @@ def require_solvable(states: Sequence[Ref], span: Span) -> None:
     if len(states) > MAX_SYSTEM:
         message = f"this system has {len(states):,} unknowns, and the limit is {MAX_SYSTEM}"
         raise ModelError(message, span, "split it into several blocks")
+
+
+def require_conserved(run: Execution) -> None:
+    """An explicit method cannot impose a CONSERVE, so the states must meet those of the block that has just run."""
+    for law in run.system.conservations:
+        amounts = [count * run[Ref("volume", state.name)] * run[state] for state, count in law.counts.items()]
+        size = total(call("fabs", amount) for amount in amounts)
+        broken = call("fabs", total(amounts) - law.total) > _CONSERVED_WITHIN * size
+        hint = "give them this total in INITIAL, or use `METHOD sparse` and an integrator other than runge_kutta"
+        run.fault(
+            broken, "the states do not meet this CONSERVE, which an explicit method cannot impose", law.span, hint
+        )
 
 
 def unknowns(run: Execution, states: Sequence[Ref]) -> list[Expr]:

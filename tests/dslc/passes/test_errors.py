@@ -44,6 +44,15 @@ FAULTS = [
     ("INITIAL { SOLVE l }  LINEAR «l» { ~ x*x = 1 }", "make it a NONLINEAR block"),
     ("WHITE_NOISE { W }  INITIAL { x = «W» }", "METHOD stochastic"),
     ('INCLUDE «"gone.inc"»', "gone.inc"),
+    ("«AFTER STEP» { x = 1 }", "no AFTER STEP block"),
+    ("«BEFORE SOLVE» { x = 1 }", "choose from BEFORE INITIAL"),
+    ("ASSIGNED { «b» = 3 }", "set it in INITIAL"),
+    ("FUNCTION f(b, «b») { f = b }", "two arguments called `b`"),
+    ("NEURON { NONSPECIFIC_CURRENT «a» }", "another meaning"),
+    ("NEURON { NONSPECIFIC_CURRENT «i» }  FUNCTION i() { i = 1 }", "another meaning"),
+    ("NEURON { USEION k READ ik  NONSPECIFIC_CURRENT «ik» }", "another meaning"),
+    ("NEURON { USEION k READ ek  POINTER «ek» }", "another meaning"),
+    ("INITIAL { SOLVE l }  LINEAR «l» { LOCAL b  b = x  ~ x + y = 1  ~ b = 2 }", "equation 2 of `l` names no unknown"),
     ("NEURON { TYPE one  TYPE «two» }", "has one TYPE"),
     ("NEURON { TYPE one OUTPUT «gbr» }", "did you mean `gbar`"),
     ("NEURON { CONTROL «x» }", "another meaning"),
@@ -62,6 +71,13 @@ def test_a_fault_is_named_and_underlined(marked, words):
     assert first.startswith(f"s.mod:{line}:{column}: error: ")
     assert carets.count("^") == len(culprit)
     assert words in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ["w", "limit"])
+def test_a_watch_cannot_name_what_ends_with_the_event(name):
+    text = "NEURON { POINT_PROCESS s }  ASSIGNED { w limit }"
+    with pytest.raises(ModelError, match=f"`{name}` does not exist"):
+        translate(Source("s.mod", text + f"NET_RECEIVE(w) {{ LOCAL limit  limit = 1  WATCH (v > {name}) 2 }}"))
 
 
 def test_a_file_of_comments_holds_no_mechanism():

@@ -160,6 +160,20 @@ def test_a_linear_block_pivots_on_what_is_zero_only_at_run_time():
     assert at(mechanism("x y", "SOLVE l", "", block), "x y") == pytest.approx([-2, 3])
 
 
+def test_the_statements_of_a_linear_block_see_the_old_states():
+    block = "LINEAR l { LOCAL old  old = x  ~ x*(1 + dt) = old  y = x }"
+    assert at(mechanism("x y", "x = 1", "SOLVE l", block), "x y", 2, dt=1) == [0.25, 0.5]
+
+
+@pytest.mark.parametrize("method", ["euler", "runge"])
+def test_an_explicit_method_needs_states_that_meet_their_conserve(method):
+    block = "KINETIC k { COMPARTMENT 2 { a b }  ~ a <-> b (2, 2)  CONSERVE a + b = 2 }"
+    text = mechanism("a b", "a = 1", f"SOLVE k METHOD {method}", block)
+    assert at(text, "a", 1, dt=1e-3) == pytest.approx([0.5 + 0.5 * math.exp(-2)], rel=1e-3)
+    with pytest.raises(ModelError, match="do not meet this CONSERVE"):
+        at(text.replace("a = 1", ""), "a", 1)
+
+
 def test_a_nonlinear_block_finds_the_root_near_its_start():
     block = "NONLINEAR n { ~ x*x + y*y = 25  ~ x - y = 1 }"
     assert at(mechanism("x y", "x = -5  y = -5  SOLVE n", "", block), "x y") == pytest.approx([-3, -4])
