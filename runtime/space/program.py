@@ -50,6 +50,17 @@ class Mixing(NamedTuple):
     terms: Sequence[tuple[Places, Floats, Indices]]
 
 
+class Dealing(NamedTuple):
+    """Sets `targets` to counts: each molecule of one of `sources` goes at random to one of those that it owns.
+
+    `owners` has the source of each target. The sources stay as they are. It runs on the clock of reactions.
+    """
+
+    sources: Places
+    targets: Places
+    owners: Indices
+
+
 class Forest(NamedTuple):
     """An implicit Euler step of the movement of molecules between nodes, each of which has at most one parent.
 
@@ -101,7 +112,7 @@ class Train(NamedTuple):
     periodic: bool
 
 
-Task = Assignment | Mixing | Forest | Reactor | Settling | Train
+Task = Assignment | Mixing | Dealing | Forest | Reactor | Settling | Train
 
 STAGES = (
     "tallies",  # in each step, at the time of its middle

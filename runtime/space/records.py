@@ -8,6 +8,12 @@ ASSIGNMENT = Record(rows="i64", indices="*i64", constants="*f64", literals="*f64
 
 MIXING = Record(rows="i64", targets="*i64", starts="*i64", indices="*i64", weights="*f64")
 
+# What a task's random numbers follow from. `ticks` is the count of its clock.
+NOISE = Record(seed="f64", cell="f64", source="f64", ticks="*f64")
+
+# The source of row `k` is dealt among `targets[starts[k]:starts[k + 1]]`.
+DEALING = Record(rows="i64", sources="*i64", starts="*i64", targets="*i64", noise=NOISE)
+
 # `rise` is the chance that a molecule which has come to an edge's child goes on to its parent. `fall` is the chance
 # that one which has come to rest at or below the parent, and in none of its earlier children, is at or below the child.
 FOREST = Record(
@@ -22,10 +28,7 @@ FOREST = Record(
     chances="*f64",  # rise, fall
     random="*i32",
     period="*f64",
-    ticks="*f64",
-    seed="f64",
-    cell="f64",
-    source="f64",
+    noise=NOISE,
 )
 
 TRAIN = Record(

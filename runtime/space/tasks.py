@@ -11,8 +11,19 @@ from ranvier.dslc.records import address
 from ranvier.runtime.chemistry.voxels import Voxels
 from ranvier.runtime.engine.model import Floats, Indices, Places
 from ranvier.runtime.space import formulas, native
-from ranvier.runtime.space.program import OWNER, Assignment, Forest, Mixing, Program, Reactor, Settling, Task, Train
-from ranvier.runtime.space.records import FOREST, MIXING, TRAIN
+from ranvier.runtime.space.program import (
+    OWNER,
+    Assignment,
+    Dealing,
+    Forest,
+    Mixing,
+    Program,
+    Reactor,
+    Settling,
+    Task,
+    Train,
+)
+from ranvier.runtime.space.records import DEALING, FOREST, LISTS, MIXING, NOISE, TRAIN
 
 if TYPE_CHECKING:
     from ranvier.runtime.engine.contents import Contents
@@ -90,6 +101,8 @@ class Tasks:
         elif isinstance(task, Forest):
             function, record = native.library()["hop" if task.random.any() else "diffuse"], self._forest(task)
             self.factorisations.append((native.library()["factorise"], address(record)))
+        elif isinstance(task, Dealing):
+            function, record = native.library()["deal"], self._dealing(task)
         elif isinstance(task, Mixing):
             function, record = native.library()["mix"], self._mixing(task)
         else:
@@ -124,6 +137,20 @@ class Tasks:
             weights=np.concatenate([weights for _, weights, _ in task.terms])[order],
         )
 
+    def _noise(self, clock: str) -> Any:
+        return NOISE.new(self.keep, ticks=self.clock(TICKS + LISTS.index(clock)), **self._stream())
+
+    def _dealing(self, task: Dealing) -> Any:
+        order, rows = np.argsort(task.owners, kind="stable"), len(task.sources.indices)
+        return DEALING.new(
+            self.keep,
+            rows=rows,
+            sources=self.locate(task.sources),
+            starts=task.owners[order].searchsorted(np.arange(rows + 1)),
+            targets=self.locate(task.targets)[order],
+            noise=self._noise("reactions"),
+        )
+
     def _forest(self, task: Forest) -> Any:
         ends = _pairs(task.children, task.parents)
         return FOREST.new(
@@ -139,8 +166,7 @@ class Tasks:
             chances=np.zeros(ends.shape),
             random=task.random,
             period=self.clock(PERIODS),
-            ticks=self.clock(TICKS),
-            **self._stream(),
+            noise=self._noise("diffusion"),
         )
 
     def _train(self, task: Train) -> Any:

@@ -1,38 +1,27 @@
 """A chemical model, placed in voxels and in spines."""
 
 import hashlib
-import warnings
 from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError, ModelWarning
-from ranvier.dslc.ir.expr import Expr
-from ranvier.dslc.ir.functions import call
+from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.chemistry.checks import one_of
-from ranvier.runtime.chemistry.formula import TIME, symbol
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.names import Names
 from ranvier.runtime.chemistry.native.records import BATCH
 from ranvier.runtime.chemistry.parts import AVOGADRO
 from ranvier.runtime.chemistry.program import METHODS
-from ranvier.runtime.engine.layout import ranks, whole_rows
+from ranvier.runtime.engine.layout import whole_rows
 from ranvier.runtime.engine.model import Floats, Indices, Places
-from ranvier.runtime.space.program import Assignment, Mixing, Program, Reactor, Settling, Task, own
+from ranvier.runtime.space.program import Program, Reactor, Settling, own
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
 from ranvier.workbench.multiscale.links import Domain
+from ranvier.workbench.multiscale.loans import Loan, hold_continuous, tasks_of
 from ranvier.workbench.multiscale.spines import Dimensions, Spines
-from ranvier.workbench.multiscale.splitting import SHAFT, in_concentrations, split
-
-
-def _whole_share(reaction_dt: float) -> Expr:
-    """Of `count` molecules among so `many` spines, for the one of some `rank`. Those left over go round in turn."""
-    turns = TIME * (0.6180339887498949 / reaction_dt)
-    offset = 0.999999 * (turns - call("floor", turns))
-    first, last = (call("floor", (symbol("rank") + k) * symbol("count") / symbol("many") + offset) for k in (0, 1))
-    return last - first
+from ranvier.workbench.multiscale.splitting import SHAFT, in_concentrations, parameters_behind, split
 
 
 class Home(NamedTuple):
@@ -54,6 +43,7 @@ class Chemistry:
     """`homes` are by compartment. `spines` numbers those that stand on a voxel, and `feet` has that voxel.
 
     `sides` are by whether they are the spines'. `spare` has room for a copy of each pool that is held and diffuses.
+    The spines take the pools that are `borrowed` from their voxels, and the `followed` parameters of those pools.
     """
 
     def __init__(
@@ -80,6 +70,7 @@ class Chemistry:
         self._heads = anatomy.compartments.take(spines.heads[self.spines])
         self.sides: dict[bool, Side] = {}
         self.spare: dict[str, Indices] = {}
+        self.borrowed, self.followed = list[str](), list[str]()
         for name in (name for name in self.homes if self.in_spines(name) and not len(self.spines)):
             raise ModelError(f"`{name}` belongs in spines, and the region has none", hint="call `spines` first")
 
@@ -104,6 +95,10 @@ class Chemistry:
     def install(self, program: Program, methods: tuple[str, str], rtol: float) -> None:
         """`methods` are the dendrite's and the spines'."""
         models, used = split(self.model, [name for name in self.homes if self.in_spines(name)]), 0
+        self.borrowed = [name for name, pool in models[1].pools.items() if not self.in_spines(pool.compartment)]
+        self.followed = parameters_behind(models[1], self.borrowed)
+        if methods == ("deterministic", "gillespie"):
+            hold_continuous(models[1], self.borrowed)
         for in_spines, model, method in zip((False, True), models, methods, strict=True):
             one_of(*METHODS)(method, "the method")
             if not model.compartments:
@@ -127,41 +122,21 @@ class Chemistry:
         self.array = program.allocate(np.zeros(used), f"chemistry-{layout}-").variable.name
         for in_spines, side in self.sides.items():
             self.sides[in_spines] = side = side._replace(reactor=side.reactor._replace(array=self.array))
-            lend, take_back = self._loans(side, methods, program.reaction_dt) if in_spines else ([], [])
-            program.stages["reactions"] += [*lend, side.reactor, *take_back]
+            loans = [self._loan(name) for name in self.borrowed if in_spines]
+            copies = [self._loan(name).copied() for name in self.followed if in_spines]
+            lend, take_back = tasks_of(loans, side.reactor.model, methods, program.reaction_dt)
+            program.stages["reactions"] += [*copies, *lend, side.reactor, *take_back]
             if side.reactor.model._compiled().system.functions:
-                shares = [self._share(side, name) for name in self._borrowed(side)] if in_spines else []
-                program.stages["functions"] += [*shares, Settling(self.array, side.reactor.offset)]
+                settling = Settling(self.array, side.reactor.offset)
+                program.stages["functions"] += [*copies, *map(Loan.shared, loans), settling]
 
-    def _borrowed(self, side: Side) -> list[str]:
-        return [name for name, pool in side.reactor.model.pools.items() if not self.in_spines(pool.compartment)]
+    def _loan(self, name: str) -> Loan:
+        home, copy = (own(self.array, self.sides[in_spines].rows[name]) for in_spines in (False, True))
+        return Loan(name, home, copy, self.feet)
 
-    def _share(self, side: Side, name: str) -> Mixing:
-        """Gives each spine on a voxel an equal part of one of its pools."""
-        whole, many = own(self.array, self.sides[False].rows[name][self.feet]), np.bincount(self.feet)[self.feet]
-        return Mixing(own(self.array, side.rows[name]), [(whole, 1 / many, np.arange(len(many)))])
-
-    def _loans(self, side: Side, methods: tuple[str, str], reaction_dt: float) -> tuple[list[Task], list[Task]]:
-        """A voxel's molecules are shared out among its spines while these react, and then gathered again."""
-        lend, take_back, ones = list[Task](), list[Task](), np.ones(len(self.feet))
-        lenders, lender_of, sizes = np.unique(self.feet, return_inverse=True, return_counts=True)
-        system = side.reactor.model._compiled().system
-        changed = {system.order[k] for term in system.terms for k in term.changes}
-        for name in self._borrowed(side):
-            home, copy = self.sides[False].rows[name], own(self.array, side.rows[name])
-            if name in changed and set(methods) == {"gillespie"}:
-                whole, many = own(self.array, home[self.feet]), ones * sizes[lender_of]
-                inputs: dict[str, Places | Floats] = {"count": whole, "many": many, "rank": ones * ranks(lender_of)}
-                lend.append(Assignment(inputs, [(copy, _whole_share(reaction_dt))]))
-            else:
-                lend.append(self._share(side, name))
-            if name in changed:
-                take_back.append(Mixing(own(self.array, home[lenders]), [(copy, ones, lender_of)]))
-                if len(set(methods)) > 1:
-                    message = f"`{name}` is rounded at random at each tick, so its total is only kept on average"
-                    hint = "use one method where a spine's reaction changes a pool of the dendrite"
-                    warnings.warn(f"{message}\n  help: {hint}", ModelWarning, stacklevel=6)
-        return lend, take_back
+    def sides_with(self, name: str) -> list[Side]:
+        """Those in which a constant has values of its own."""
+        return [self.sides[False]] if name in self.followed else [s for s in self.sides.values() if name in s.rows]
 
     def set(self, field: str, indices: Indices, values: Floats) -> None:
         """Give a number, or the count of a pool, its first values at some indices of the array."""
@@ -177,3 +152,5 @@ class Chemistry:
                 given = reactor.given.get(name, np.full(reactor.voxels, self.model.values[name])).copy()
                 given[indices[here] - rows[name][0]] = values[here]
                 reactor.given[name] = given
+        if name in (*self.borrowed, *self.followed):  # a spine's first values may be formulas in it
+            self.sides[True].reactor.given[name] = self.sides[False].reactor.given[name][self.feet]

@@ -125,7 +125,7 @@ def _number(chemistry: Chemistry, name: str) -> Field:
     if name in chemistry.homes:
         inputs, value = {STORED: chemistry.places(name, name)}, STORED / chemistry.per_cubic_micron
         return Field(f"{name}.volume", "µm³", "chemical", chemistry.sites_of(name), inputs, value, {})
-    sides, part = [side for side in chemistry.sides.values() if name in side.rows], chemistry.names.numbers[name][0]
+    sides, part = chemistry.sides_with(name), chemistry.names.numbers[name][0]
     sites = Sites(joined([side.sites.mesh for side in sides]), np.concatenate([side.sites.hosts for side in sides]))
     inputs = {STORED: own(chemistry.array, np.concatenate([side.rows[name] for side in sides]))}
     writes = {} if name in chemistry.names.functions else {STORED: NEW}

@@ -33,10 +33,15 @@ def _constants(parts: Parts) -> Constants:
             for key, declared in one.entry.description.parameters.items():
                 field = Field("parameter", declared.units, declared.default, declared.min, declared.max)
                 found[f"{one.name}.{key}"] = field, np.full(len(one.compartments), values.get(key, declared.default))
+    # A spine has no value of its own for a parameter that follows the dendrite's.
+    followed = {
+        (one.array, one.sides[True].reactor.offset, name) for one, _ in parts.chemistries for name in one.followed
+    }
     for reactor in (task for task in parts.program.stages["reactions"] if isinstance(task, Reactor)):
         system = reactor.model._compiled().system
         for name, value in reactor.model.values.items():
-            if name not in system.recorded and name not in system.names.initials:
+            own_value = (reactor.array, reactor.offset, name) not in followed
+            if own_value and name not in system.recorded and name not in system.names.initials:
                 field = Field("parameter", "", value, -np.inf if name in reactor.model.parameters else 0.0)
                 earlier = found.get(name, (field, ()))[1]
                 found[name] = field, np.append(earlier, reactor.given.get(name, np.full(reactor.voxels, value)))

@@ -110,3 +110,10 @@ def split(model: Model, in_spines: Collection[str]) -> tuple[Model, Model]:
         for part in (part for part in model if part.name in kept):
             side.add(copy.deepcopy(part))
     return made
+
+
+def parameters_behind(model: Model, pools: Collection[str]) -> list[str]:
+    """The parameters that the formulas of some pools read, however indirectly, and that no formula changes."""
+    names = Names(list(model))
+    needed = {name for pool in pools for name in _needs(model[pool], names)}
+    return sorted(needed & model.parameters.keys() - {*names.functions, *names.derivatives})

@@ -31,8 +31,9 @@ def load(key: Any, emit: Callable[["Unit"], None]) -> "Library":
 @cache
 def library() -> "Library":
     def emit(unit: "Unit") -> None:
-        from ranvier.runtime.space.native import forests, schedule, trains
+        from ranvier.runtime.space.native import draws, forests, schedule, trains
 
+        draws.emit(unit)
         forests.emit(unit)
         schedule.emit(unit)
         trains.emit(unit)

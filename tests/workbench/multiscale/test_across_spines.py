@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import ranvier
 from ranvier import chemistry, multiscale
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 
@@ -81,3 +82,75 @@ def test_a_function_follows_at_once_what_is_set_stimulated_or_resized(model, met
     assert result["F"].values == pytest.approx(2 * result["X"].values + 1, abs=2e-6)
     simulation.set("X", 3)
     assert simulation.get("F") == pytest.approx(7, abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("equation", "law", "method", "pairs"),
+    [
+        ("2 Y -> X", None, "gillespie", 3 * 2),
+        ("2 Y -> 2 Y + X", None, "gillespie", 3 * 2),
+        ("2 Y -> 2 Y + X", None, "deterministic", 3 * 3),
+        ("Y + Z -> X", None, "gillespie", 3 * 1),
+        ("Y + Z -> X", "Y*Z", "gillespie", 3 * 1),
+    ],
+)
+def test_molecules_of_a_voxel_meet_as_often_however_many_spines_share_them(model, equation, law, method, pairs):
+    """Four spines stand on each voxel. Each fires at `k * head * pairs / voxel**2`, with volumes in molecules/mM."""
+    voxel, head, voxels, rate = np.pi / 2 * 602214.076, np.pi / 32 * 602214.076, 10_000, 0.1
+    k = rate / 4 * voxel**2 / head / pairs
+    model.set("X", 0)
+    model.add_pool("Z", compartment="dend")
+    if law:
+        model.add_flux(equation, f"{k!r}*{law}", compartment="head")
+    else:
+        model.add_reaction(equation, k, compartment="head")
+    cell = multiscale.Neuron(multiscale.soma(1, 2 * voxels), max_length=np.inf)
+    cell.spines("soma", 0.5, regular=True)
+    cell.chemistry(model, method=method, spine_method="gillespie")
+    cell.set("Y.count", 3)
+    cell.set("Z.count", 1)
+    (simulation := cell.simulation()).run(2000)
+    made, lasts = simulation.get("X.count").sum(), equation.endswith("Y + X")
+    # Where the reaction uses them up, a voxel has molecules for one turn.
+    expected = voxels * (2 * rate if lasts else 1 - np.exp(-2 * rate))
+    assert abs(made - expected) < 4 * np.sqrt(expected)
+    used = 0 if lasts else 2 if equation.startswith("2") else 1
+    assert simulation.get("Y.count").sum() == pytest.approx(3 * voxels - used * made, rel=1e-12)
+
+
+def test_pairs_of_a_pool_that_two_methods_change_are_warned_of(model):
+    model.add_reaction("2 Y -> X", 1, compartment="head")
+    with pytest.warns(ModelWarning, match="a reaction of two of its molecules is too slow") as caught:
+        spiny(model, spine_method="gillespie")
+    assert caught[0].filename == __file__
+
+
+def test_a_first_value_in_a_spine_reads_what_was_set_in_its_voxel(model):
+    model.add_function("X", "2*Y", kind="initial")
+    cell = multiscale.Neuron(multiscale.soma(1, 4))
+    cell.spines("soma", 1, regular=True)
+    cell.chemistry(model, voxel=2)
+    cell.set("Y", "x")
+    assert cell.simulation().get("X") == pytest.approx([2, 2, 6, 6])
+
+
+@pytest.mark.parametrize("how", ["set", "stimulate", "between runs", "in a model"])
+def test_a_spine_reads_a_function_as_its_voxel_has_it(model, how):
+    model.add_parameter("level", 0)
+    model.add_function("Y", "2*level")
+    model.add_flux("X ->", "Y*X", compartment="head")
+    cell = multiscale.Neuron(multiscale.soma(1, 4))
+    cell.spines("soma", 1, regular=True)
+    cell.chemistry(model, voxel=2)
+    cell.record("X")
+    if how in ("set", "stimulate"):
+        getattr(cell, how)("level", "x", "soma")
+    simulation = cell.simulation()
+    if how == "between runs":
+        simulation.set("level", "x", "soma")
+    found = simulation.run(110)["X"].values[-1]
+    if how == "in a model":
+        bench = ranvier.Model()
+        bench.add_neuron("cell", cell).level = [1, 3]
+        found = bench.run(105)["cell.X"][-1]
+    assert found == pytest.approx(1e-3 * np.exp(-0.2 * np.array([1, 1, 3, 3])), rel=1e-4)
