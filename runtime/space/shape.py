@@ -1,6 +1,7 @@
 """A morphology as named sections, laid end to end along one axis on which every mesh of it is cut."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,14 @@ from ranvier.runtime.engine.model import Floats, Indices
 
 # Where on its parent a section, or a piece of one, is joined.
 AT_END, AT_START, AT_MIDDLE = range(3)
+
+
+def _numbers(given: ArrayLike, what: str) -> Indices:
+    """Of segments. A mask or a fraction would be taken for other numbers."""
+    found = np.asarray(given)
+    if found.size and (found.dtype.kind not in "iuf" or not (np.abs(found) < 2**53).all() or (found % 1).any()):
+        raise ModelError(f"{what} must be whole numbers of segments", hint="`numpy.flatnonzero` gives those of a mask")
+    return found.astype(np.int64)
 
 
 def _check(parents: Indices, prox: Floats, dist: Floats, names: Sequence[str]) -> None:
@@ -39,15 +48,15 @@ class Shape:
         groups: Mapping[str, ArrayLike] | None = None,
         pieces: Mapping[str, int] | None = None,
     ) -> None:
-        above, near, far = np.array(parents, np.int64), np.array(prox, float), np.array(dist, float)
+        above, near, far = _numbers(parents, "the parents"), np.array(prox, float), np.array(dist, float)
         _check(above, near, far, names)
         self._pieces = dict(pieces or {})
         for name, count in self._pieces.items():
             if name not in names:
                 raise ModelError(f"no segment is named `{name}`", hint=nearest(name, names))
-            if count != int(count) or count < 1:
-                raise ModelError(f"`{name}` cannot be cut into {count} compartments")
-        listed = {group: np.unique(np.asarray(members, np.int64)) for group, members in (groups or {}).items()}
+            if not isinstance(count, Real) or not 1 <= float(count) < 2**40 or float(count) % 1:
+                raise ModelError(f"`{name}` cannot be cut into {count!r} compartments")
+        listed = {key: np.unique(_numbers(own, f"the group `{key}`")) for key, own in (groups or {}).items()}
         self._given = above, near, far, list(names), listed, self._pieces
         kinds: list[list[str]] = [[name] for name in names]
         for group, members in listed.items():
@@ -105,6 +114,9 @@ class Shape:
         self._centre: Floats = np.average(middles, 0, weights) if weights.any() else self._prox[0, :3]
         self._longest_path = float((self._paths + own).max())
         self._farthest = float(np.linalg.norm(self._dist[:, :3] - self._centre, axis=1).max())
+
+    def _soma_is_below_the_root(self) -> bool:
+        return bool(self._in_soma.any() and self._paths[self._in_soma].min() > 0)
 
     def _segments_at(self, positions: Floats) -> Indices:
         return (self._edges.searchsorted(positions, "right") - 1).clip(0, len(self._prox) - 1)

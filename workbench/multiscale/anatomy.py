@@ -12,7 +12,7 @@ from ranvier.dslc.ir.expr import Expr
 from ranvier.dslc.ir.graph import variables
 from ranvier.runtime.engine.model import Floats, Indices
 from ranvier.runtime.space.formulas import evaluate
-from ranvier.runtime.space.mesh import Mesh, counts_for, cut, joined
+from ranvier.runtime.space.mesh import MAX_PIECES, Mesh, counts_for, cut, joined
 from ranvier.runtime.space.program import Bound
 from ranvier.runtime.space.shape import Shape
 from ranvier.workbench.multiscale.expressions import Given, outside, parse
@@ -37,6 +37,8 @@ class Anatomy:
     def __init__(self, shape: Shape, max_length: float) -> None:
         counts = counts_for(shape, max_length)
         counts[:] = [shape._pieces.get(labels[0], count) for labels, count in zip(shape._labels, counts, strict=True)]
+        if counts.sum() > MAX_PIECES:
+            raise ModelError(f"the shape asks for {counts.sum():,} compartments, and the limit is {MAX_PIECES:,}")
         self.shape = shape
         self.mesh, self.parents, self.joints, sections = cut(shape, counts)
         self.shaft = len(self.mesh)
@@ -44,6 +46,8 @@ class Anatomy:
         self.names: list[str] = []
         self._members: dict[str, list[int]] = {}
         self._numbers: Counter[str] = Counter()
+        # A compartment's number must not make a name that the shape has for something else.
+        self._stems = {label.rstrip("0123456789") for own in shape._labels for label in own if label[-1:].isdigit()}
         labels = [shape._labels[section] for section in sections.tolist()]
         self._name(labels, {kind for kind, count in Counter(own[0] for own in labels).items() if count == 1})
 
@@ -57,8 +61,11 @@ class Anatomy:
     def _name(self, labels: list[list[str]], alone: set[str]) -> None:
         for own in labels:
             kind = own[0]
-            name = kind if kind in alone else f"{kind}{'_' * kind[-1:].isdigit()}{self._numbers[kind]}"
-            for label in {*own, name, *[f"{kind}0"] * (kind in alone and not kind[-1:].isdigit())}:
+            stem = kind + "_" * kind[-1:].isdigit()
+            while stem in self._stems:
+                stem += "_"
+            name = kind if kind in alone else f"{stem}{self._numbers[kind]}"
+            for label in {*own, name, *[f"{kind}0"] * (kind in alone and stem == kind)}:
                 self._members.setdefault(label, []).append(len(self.names))
             self.names.append(name)
             self._numbers[kind] += 1
@@ -96,6 +103,9 @@ class Anatomy:
     def _variable(self, name: str, sites: Sites) -> Floats | float:
         mesh, hosts = sites
         if name in ("L", "maxL"):
+            if np.isinf(self.passive["rm"]).all():
+                hint = "a cell from a file has its leak as a channel; use the path `p`"
+                raise ModelError(f"`{name}` is 0 everywhere, as the cell has no passive leak", hint=hint)
             middles, slope = self._electrotonic()
             ends = middles + np.where(self.mesh.path > 0, slope * self.mesh.length / 2, 0)
             within = middles[hosts] + slope[hosts] * (mesh.path - self.mesh.path[hosts])
@@ -137,11 +147,9 @@ class Anatomy:
             raise TypeError(f'a region is text such as "soma, dend*", not {type(region).__name__}')
         inside = np.zeros(len(self.names), bool)
         for pattern in map(str.strip, region.split(",")):
-            if not (
-                labels := [pattern]
-                if pattern in self._members
-                else [one for one in self._members if fnmatchcase(one, pattern)]
-            ):
+            known = self._members
+            labels = [pattern] if pattern in known else [one for one in known if fnmatchcase(one, pattern)]
+            if not labels:
                 groups = sorted(self._members.keys() - {*self.names, *(f"{name}0" for name in self.names)})
                 hint = f"the cell has {self.summary(np.arange(len(self.names)))}"
                 raise ModelError(

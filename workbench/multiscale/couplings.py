@@ -37,19 +37,30 @@ def check_settable(field: Field) -> None:
 
 
 class Couplings:
-    """`claimed` has the places that are already set, and `addends` what is to be summed into each of `SUMMED`."""
+    """`claimed` has the places that are already set, and `addends` what is to be summed into each of `SUMMED`.
+
+    Of the places that are claimed, those that are `overruled` are set at the start too, so no first value counts there.
+    """
 
     def __init__(self, anatomy: Anatomy, program: Program) -> None:
         self._anatomy, self._program = anatomy, program
         self.claimed: dict[Variable, Indices] = {}
+        self.overruled: dict[Variable, Indices] = {}
         self.addends: dict[Variable, list[tuple[Places, Indices]]] = {}
 
     def copy(self) -> "Couplings":
         made = Couplings(self._anatomy, self._program)
         made.claimed, made.addends = dict(self.claimed), {key: list(terms) for key, terms in self.addends.items()}
+        made.overruled = dict(self.overruled)
         return made
 
-    def _claim(self, field: Field) -> None:
+    def check_heeded(self, name: str, variable: Variable, indices: Indices) -> None:
+        """Refuse a first value that would count in none of these places."""
+        if np.isin(indices, self.overruled.get(variable, ())).all():
+            hint = "change the stimulus or the adaptor instead"
+            raise ModelError(f"`{name}` follows a stimulus or an adaptor there, which would undo this", hint=hint)
+
+    def _claim(self, field: Field, at_start: bool) -> None:
         check_settable(field)
         targets = [field.places(key) for key in field.writes if field.places(key).variable != SUMMED[0]]
         for variable, indices, _ in targets:
@@ -58,6 +69,8 @@ class Couplings:
                 raise ModelError(message, hint="one stimulus or adaptor can set a place; only `inject` adds up")
         for variable, indices, _ in targets:
             self.claimed[variable] = np.union1d(self.claimed.get(variable, indices), indices)
+            if at_start:
+                self.overruled[variable] = np.union1d(self.overruled.get(variable, indices), indices)
 
     def _note(self, what: str, sites: Sites, formula: Expr | None = None, **numbers: Floats) -> None:
         facts = {"formula": [] if formula is None else of_text(Formula(formula)), "region": sites.mesh.low + 1}
@@ -79,7 +92,7 @@ class Couplings:
         return Assignment({**field.named_inputs, **inputs}, outputs, value, field.bound, describe)
 
     def stimulate(self, field: Field, formula: Expr) -> None:
-        self._claim(field)
+        self._claim(field, at_start=True)
         task = self._setter(field, formula, self._anatomy.inputs(formula, field.sites), "its stimulus")
         self._program.stages["stimuli" if field.kind == "electrical" else "settings"].append(task)
         self._note(f"the stimulus of `{field.name}`", field.sites, formula)
@@ -112,7 +125,7 @@ class Couplings:
         weights = shared * (source.sites.mesh.volume / source.sites.mesh.length)[columns]
         offsets, scales = anatomy.values(offset, target.sites, "offset"), anatomy.values(scale, target.sites, "scale")
         inputs: dict[str, Places | Floats] = {"%offset": offsets, "%scale": scales}
-        self._claim(target)
+        self._claim(target, at_start=source.kind != "electrical")
         self._note(f"the adaptor from `{source.name}` to `{target.name}`", target.sites, offset=offsets, scale=scales)
         stage = "effects" if source.kind != "electrical" else "tallies" if target.kind == "electrical" else "averages"
         sample = self._sample(source, stage)

@@ -32,8 +32,6 @@ def resolve(mechanism: Any, known: catalogue | None) -> Resolved:
     known = library_catalogue() if known is None else known
     if isinstance(mechanism, str) and mechanism not in known and f"{FAMILY}.{mechanism}" in known:
         mechanism = f"{FAMILY}.{mechanism}"
-    if hasattr(mechanism, "_entry") and hasattr(mechanism, "name"):
-        return Resolved(mechanism.name, mechanism._entry)
     return Resolved(*look_up(mechanism, known))
 
 

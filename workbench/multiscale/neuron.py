@@ -2,17 +2,19 @@
 
 import math
 import operator
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ranvier.catalogues.catalogue import catalogue as Catalogue
-from ranvier.dslc.diagnostics import ModelError, nearest
+from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
+from ranvier.dslc.ir.mechanism import ION_QUANTITIES
 from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.chemistry.checks import finite, one_of
 from ranvier.runtime.chemistry.model import Model
-from ranvier.runtime.engine.model import Indices
+from ranvier.runtime.engine.model import Indices, Variable
 from ranvier.runtime.network.addresses import cell_kind
 from ranvier.runtime.space.program import Bound
 from ranvier.workbench.multiscale.anatomy import Anatomy
@@ -37,6 +39,7 @@ _HEADS: dict[str, list[tuple[str, str, str, dict[str, Given]]]] = {
     "excitatory": _RECEPTORS,
     "active": [*_RECEPTORS, ("Ca", "density", "LCa", {"gbar": 1e-3})],
 }
+_DRIVABLE = {"rm": Variable("leak", "g"), "e": Variable("leak", "e"), "v": Variable("", "v")}
 _RESERVED = ("leak", "spine", "clamp")
 
 
@@ -62,9 +65,14 @@ class Neuron(Space):
     ) -> None:
         anatomy = Anatomy(shape_of(shape), positive(max_length, "max_length", infinite=True))
         super().__init__(anatomy, reaction_dt, diffusion_dt, True)
+        if anatomy.shape._soma_is_below_the_root():
+            message = "the soma is not at the root of this shape, so `p` and `L` are measured from the root"
+            warnings.warn(message, ModelWarning, stacklevel=2)
         self._dt = milliseconds(dt, "dt")
         self._integrator = one_of("implicit_euler", "crank_nicolson")(integrator, "the integrator")
         self._parts.celsius = None if celsius is None else finite(celsius, "`celsius`")
+        if self._parts.celsius is not None and self._parts.celsius <= -273.15:
+            raise ModelError(f"`celsius` must be above absolute zero, and is {celsius}")
         given = {"shape": anatomy.shape, "max_length": max_length, "celsius": celsius}
         self._calls.append(Call("Neuron", given | {"reaction_dt": reaction_dt, "diffusion_dt": diffusion_dt}))
 
@@ -109,7 +117,10 @@ class Neuron(Space):
         chosen, sealed = self._compartments(region, where), rm == math.inf
         given = {"rm": None if sealed else rm, "ra": ra, "cm": cm, "e": e, "v": v}
         values = self._values(chosen, given, {"rm": "positive", "ra": "positive", "cm": "positive"})
-        for key, one in (values | ({"rm": rm} if sealed else {})).items():
+        values |= {"rm": rm} if sealed else {}
+        for key in sorted(values.keys() & _DRIVABLE.keys()):
+            self._parts.couplings.check_heeded(key, _DRIVABLE[key], chosen)
+        for key, one in values.items():
             self._parts.anatomy.passive[key][chosen] = one
 
     @logged
@@ -130,6 +141,8 @@ class Neuron(Space):
             raise ModelError(f"the new ion `{ion}` needs a valence", hint=nearest(ion, known))
         given = {"internal": internal, "external": external, "reversal": reversal}
         values = self._values(chosen, given, {"internal": "non-negative", "external": "non-negative"})
+        for key in values:
+            parts.couplings.check_heeded(ION_QUANTITIES[key].format(ion), Variable("", f"{ion}.{key}"), chosen)
         parts.valences |= {} if valence is None else {ion: operator.index(valence)}
         parts.ions += [(f"{ion}.{key}", chosen, one) for key, one in values.items()]
 
@@ -152,6 +165,8 @@ class Neuron(Space):
         inserted = mechanisms.get(name, new)
         if (inserted.owner, inserted.entry.definition.digest) != (new.owner, entry.definition.digest):
             raise ModelError(f"another mechanism is already named `{name}`", hint="give this one another `name`")
+        for key in parameters:
+            self._parts.couplings.check_heeded(f"{name}.{key}", Variable(name, key), chosen)
         inserted.set(self._parts.anatomy, chosen, parameters)
         mechanisms[name] = inserted
 

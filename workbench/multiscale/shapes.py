@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.morphology.morphology import morphology
 from ranvier.runtime.morphology.provider import shared_provider
 from ranvier.runtime.morphology.readers.load import load_morphology
 from ranvier.runtime.morphology.readers.loaded import TAG_NAMES, loaded_morphology
 from ranvier.runtime.morphology.tree import segment_tree
+from ranvier.runtime.space.mesh import MAX_PIECES
 from ranvier.runtime.space.shape import Shape
 from ranvier.workbench.multiscale.expressions import positive
 
@@ -20,6 +22,12 @@ def checked_size(size: Any, what: str) -> Size:
     if np.shape(size) != (2,):
         raise TypeError(f"`{what}` takes a diameter and a length, not {size!r}")
     return positive(size[0], f"{what} diameter"), positive(size[1], f"{what} length")
+
+
+def _count(given: Any, what: str, most: int) -> int:
+    if positive(given, what) % 1 or given > most:
+        raise ModelError(f"`{what}` must be a whole number of at most {most:,}, and is {given}")
+    return int(given)
 
 
 class _Drawing:
@@ -67,7 +75,7 @@ def myelinated_axon(
 ) -> Shape:
     """A `soma`, and then each `node` with an `internode` of so many compartments before the next. All are `axon`."""
     drawing = _Drawing(soma)
-    for k in range(2 * int(positive(nodes, "nodes")) - 1):
+    for k in range(2 * _count(nodes, "nodes", MAX_PIECES // 2) - 1):
         drawing.add(k, *(("internode", internode) if k % 2 else ("node", node)))
     pieces = {"node": 1} | ({"internode": compartments} if nodes > 1 else {})
     return drawing.shape({"axon": range(1, len(drawing.names))}, **pieces)
@@ -79,7 +87,7 @@ def branched(
     """A `soma`, a `dend`, and so many levels of forks in two. Each further `branch` is thinner by Rall's 3/2 rule."""
     drawing = _Drawing(soma)
     tips, (diameter, length) = [(drawing.add(0, "dend", dend), 0.0)], checked_size(branch, "branch")
-    for level in range(int(positive(levels, "levels"))):
+    for level in range(_count(levels, "levels", MAX_PIECES.bit_length() - 2)):
         size, turn = (diameter * 2 ** (-2 * level / 3), length), np.pi / 4 * 0.6**level
         turned = [(tip, heading + side * turn) for tip, heading in tips for side in (1, -1)]
         tips = [(drawing.add(tip, "branch", size, heading), heading) for tip, heading in turned]

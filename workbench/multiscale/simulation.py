@@ -24,6 +24,7 @@ from ranvier.runtime.network.columns import Columns
 from ranvier.runtime.network.workers import DeferredInterrupt
 from ranvier.runtime.space.extension import Space
 from ranvier.runtime.space.formulas import evaluate
+from ranvier.runtime.space.program import Assignment
 from ranvier.workbench.multiscale.couplings import SUMMED, check_settable
 from ranvier.workbench.multiscale.expressions import Given, Time, milliseconds, outside
 from ranvier.workbench.multiscale.fields import NEW, Field
@@ -156,8 +157,8 @@ class Simulation:
     def run(self, duration: Time, *, file: PathLike | None = None) -> Recording:
         """Go on for so long. Samples are taken from its start up to, but not at, its end.
 
-        With a `file`, they go there as they are made, and the recording that is returned has none. If the run stops
-        with a `SimulationError`, what came before is in the file, or is the error's `recording`.
+        With a `file`, they go there as they are made, and the recording that is returned has only the spikes. If the
+        run stops with a `SimulationError`, what came before is in the file, or is the error's `recording`.
         """
         stop = self._position + self._steps(milliseconds(duration, "duration"), "a run")
         self._check_sound()
@@ -178,7 +179,13 @@ class Simulation:
                 yield pieces.append
             else:
                 with writer_for(file, self._joined([])) as write:
-                    yield write
+
+                    def keep(piece: Recording) -> None:
+                        write(piece)
+                        if any(map(len, piece.spikes.values())):
+                            pieces.append(Recording(self._empty, piece.spikes))
+
+                    yield keep
         except SimulationError as error:
             vars(error)["recording"] = self._joined(pieces)
             raise
@@ -204,16 +211,25 @@ class Simulation:
         found = self._parts.field(field, region, where)
         return evaluate(found.value, self._inputs(found), len(found.sites.hosts))
 
+    def _follows_a_size(self, target: Places) -> bool:
+        tasks = (task for task in self._lowered.program.stages["geometry"] if isinstance(task, Assignment))
+        written = (places for task in tasks for places, _ in task.outputs if places.variable == target.variable)
+        return any(np.isin(target.indices, places.indices).any() for places in written)
+
     def set(self, field: str, value: Given | Floats, region: str = "*", *, where: str | None = None) -> None:
         """Change a field now, to a number, a formula of place, or a value for each location. `reset` undoes it."""
         self._check_sound()
         found, anatomy = self._parts.field(field, region, where), self._parts.anatomy
         check_settable(found)
         count, targets = len(found.sites.hosts), [found.places(key) for key in found.writes]
+        claimed = self._parts.couplings.claimed
         fixed = found.kind == "spine" and not np.isin(targets[0].indices, resized_spines(self._parts)).all()
-        driven = np.isin(targets[0].indices, self._parts.couplings.claimed.get(targets[0].variable, ()))
-        if (found.kind == "electrical" and driven.any()) or (found.kind == "chemical" and driven.all()):
+        driven = np.array([np.isin(one.indices, claimed.get(one.variable, ())) for one in targets])
+        if driven.all() if found.kind == "chemical" else driven.any():
             raise ModelError(f"`{field}` follows a stimulus or an adaptor there, which would undo this")
+        if found.kind == "electrical" and self._follows_a_size(targets[0]):
+            hint = "give it a stimulus or an adaptor"
+            raise ModelError(f"`{field}` follows the size of a spine there, which would undo this", hint=hint)
         if fixed or targets[0].variable in SUMMED:
             raise ModelError(f"`{field}` cannot be set between runs", hint="give it a stimulus or an adaptor")
         new = (

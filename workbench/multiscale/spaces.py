@@ -1,33 +1,28 @@
-"""What a neuron and a plain shape have in common, and the plain shapes."""
+"""What a neuron and a plain shape have in common."""
 
 import importlib
-import math
-import operator
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
-
-import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.chemistry.checks import checked_rtol, one_of
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.engine.model import Indices
-from ranvier.runtime.space.mesh import MAX_PIECES, counts_for, cut
+from ranvier.runtime.space.mesh import counts_for, cut
 from ranvier.runtime.space.program import Program
-from ranvier.runtime.space.shape import Shape
 from ranvier.workbench.multiscale.anatomy import Anatomy, Sites
 from ranvier.workbench.multiscale.calls import Call, logged
 from ranvier.workbench.multiscale.chemistry import Chemistry
 from ranvier.workbench.multiscale.couplings import check_settable
 from ranvier.workbench.multiscale.expressions import Given, Time, milliseconds, parse, positive
-from ranvier.workbench.multiscale.links import Domain, along_tree, cubes
+from ranvier.workbench.multiscale.links import Domain, along_tree
 from ranvier.workbench.multiscale.movement import add_movement
 from ranvier.workbench.multiscale.parts import Parts, Record
-from ranvier.workbench.multiscale.recording import Locations, Recording, places_of
+from ranvier.workbench.multiscale.recording import Locations, Recording, Trace, places_of
 from ranvier.workbench.multiscale.simulation import Simulation
-from ranvier.workbench.multiscale.splitting import SHAFT, placed_compartments
+from ranvier.workbench.multiscale.splitting import placed_compartments
 
 DEFAULT_RTOL = 1e-5
 
@@ -92,6 +87,8 @@ class Space:
         """Give a pool its first value, or a parameter its value, as a number or a formula of place."""
         parts, found = self._parts, self._parts.field(field, region, where)
         check_settable(found)
+        if found.kind != "spine":
+            parts.couplings.check_heeded(field, found.places().variable, found.places().indices)
         if found.kind == "chemical":
             places, values = found.places(), parts.anatomy.values(value, found.sites, field, found.bound)
             next(one for one, _ in parts.chemistries if one.array == places.variable.name).set(
@@ -148,6 +145,8 @@ class Space:
         It is plotted in the `style` "time", as lines; "space", as a picture; or "profile", as lines along the cell.
         """
         found, name = self._parts.field(field, region, where), name or field
+        if not isinstance(name, str):
+            raise TypeError(f"a record is named by text, not by {type(name).__name__}")
         if name in self._parts.records:
             raise ModelError(f"there is already a record `{name}`", hint="give this one another `name`")
         interval = None if every is None else milliseconds(every, "every")
@@ -167,62 +166,12 @@ class Space:
         """Open a copy of it in a browser, with sliders. The options are those of `ranvier.explore`."""
         return importlib.import_module("ranvier.workbench.explorer.launch").explore(self, parameters, **options)
 
-    def draw(self, trace: Any = None, time: Time | None = None, *, ax: Any = None) -> Any:
+    def draw(self, trace: Trace | None = None, time: Time | None = None, *, ax: Any = None) -> Any:
         """Draw it in three dimensions, coloured by a `Trace` at a time or else at its last. Gives the axes."""
         from ranvier.workbench.multiscale.plots import draw_cell
 
+        if not isinstance(trace, Trace | None):
+            raise TypeError(f'`draw` takes a Trace, such as `result["v"]`, not {type(trace).__name__}')
         parts = self._parts
         outline = parts.anatomy.compartments if parts.has_membrane else parts.chemistries[0][0].domain.sites
         return draw_cell(places_of(parts.anatomy, outline), trace, time, ax)
-
-
-def _rod(name: str, length: float, first: float, last: float) -> Anatomy:
-    return Anatomy(Shape([-1], [[0, 0, 0, first / 2]], [[length, 0, 0, last / 2]], [name]), math.inf)
-
-
-class Cylinder(Space):
-    """A chemical model in a rod along x, from 0 to `length`. With two diameters it is a cone."""
-
-    def __init__(
-        self,
-        model: Model,
-        length: float,
-        diameter: float | tuple[float, float],
-        *,
-        voxel: float = 1.0,
-        inside: Mapping[str, str] | None = None,
-        method: str = "deterministic",
-        reaction_dt: Time = 10.0,
-        diffusion_dt: Time | None = None,
-        rtol: float = DEFAULT_RTOL,
-    ) -> None:
-        ends = diameter if isinstance(diameter, tuple | list) else [diameter] * 2
-        if len(ends) != 2:
-            raise ModelError(f"`diameter` is one number, or one for each end, not {diameter}")
-        first, last = (positive(one, "diameter") for one in ends)
-        super().__init__(_rod("cylinder", positive(length, "length"), first, last), reaction_dt, diffusion_dt, False)
-        self._add_chemistry(model, self._voxels("*", None, voxel), {SHAFT: None}, inside, (method, method), rtol)
-
-
-class Grid(Space):
-    """A chemical model in so many cubes along x, y and z, from the origin. In a record, z counts fastest."""
-
-    def __init__(
-        self,
-        model: Model,
-        counts: tuple[int, int, int],
-        *,
-        voxel: float = 1.0,
-        inside: Mapping[str, str] | None = None,
-        method: str = "deterministic",
-        reaction_dt: Time = 10.0,
-        diffusion_dt: Time | None = None,
-        rtol: float = DEFAULT_RTOL,
-    ) -> None:
-        if np.shape(counts) != (3,) or min(map(operator.index, counts)) < 1 or math.prod(counts) > MAX_PIECES:
-            raise ModelError(
-                f"a grid has 1 or more cubes along each of three axes, and {MAX_PIECES:,} at most, not {counts}"
-            )
-        side = positive(voxel, "voxel")
-        super().__init__(_rod("grid", counts[0] * side, side, side), reaction_dt, diffusion_dt, False)
-        self._add_chemistry(model, cubes(counts, side), {SHAFT: None}, inside, (method, method), rtol)

@@ -1,10 +1,12 @@
 """Bad input is refused with its cause and its place."""
 
+import math
 import re
 
 import pytest
 
 from ranvier import ModelError, chemistry, multiscale
+from ranvier.dslc.diagnostics import ModelWarning
 
 
 @pytest.fixture
@@ -16,6 +18,13 @@ def cell(pathways):
     return cell
 
 
+def chain(names, groups=None, pieces=None):
+    """Segments of 10 µm along x."""
+    ends = [[10 * k, 0, 0, 1] for k in range(len(names) + 1)]
+    return multiscale.Shape(range(-1, len(names) - 1), ends[:-1], ends[1:], names, groups, pieces)
+
+
+UNDONE = "follows a stimulus or an adaptor there, which would undo this"
 REFUSALS = {
     "a slip in a formula": (lambda c: c.stimulate("inject", "2*(t > )"), "2*(t > )\n      |        ^"),
     "Python": (lambda c: c.stimulate("inject", "__import__('os')"), "unexpected `'`"),
@@ -57,6 +66,23 @@ REFUSALS = {
     ),
     "a negative size": (lambda c: [c.adapt("v", "spine.size"), c.run(10)], "`spine.size` must be positive"),
     "a fixed spine": (lambda c: c.simulation().set("spine.size", 2), "cannot be set between runs"),
+    "a stimulated pool": (lambda c: [c.stimulate("Ca", 0), c.set("Ca.count", 1, "head1")], UNDONE),
+    "a stimulated parameter": (lambda c: [c.stimulate("Na.gbar", 0), c.set("Na.gbar", 1)], UNDONE),
+    "an adapted parameter": (lambda c: [c.adapt("chan", "Glu.gmax"), c.synapse("Glu", "head", gmax=1)], UNDONE),
+    "a stimulated leak": (lambda c: [c.stimulate("leak.e", 0), c.passive(e=-70)], UNDONE),
+    "a stimulated ion": (lambda c: [c.stimulate("ena", 0), c.ion("na", "soma", reversal=40)], UNDONE),
+    "a stimulated size": (lambda c: [c.stimulate("spine.size", 2), c.simulation().set("spine.psd_area", 1)], UNDONE),
+    "what follows a size": (
+        lambda c: [c.stimulate("spine.size", 2), c.simulation().set("Glu.gmax", 1)],
+        "`Glu.gmax` follows the size of a spine there",
+    ),
+    "no length constant": (lambda c: [c.passive(rm=math.inf), c.channel("Na", gbar="L")], "`L` is 0 everywhere"),
+    "half a node": (lambda c: multiscale.myelinated_axon(nodes=2.5), "`nodes` must be a whole number"),
+    "endless forks": (lambda c: multiscale.branched(levels=40), "`levels` must be a whole number of at most 22"),
+    "endless cuts": (lambda c: multiscale.axon(compartments=math.inf), "cannot be cut into inf compartments"),
+    "too many cuts": (lambda c: multiscale.Neuron(multiscale.axon(compartments=10**10)), "the limit is 10,000,000"),
+    "a mask": (lambda c: chain(["soma", "a"], {"g": [False, True]}), "the group `g` must be whole numbers"),
+    "the cold": (lambda c: multiscale.Neuron(multiscale.soma(), celsius=-300), "above absolute zero"),
 }
 
 
@@ -108,3 +134,26 @@ def test_a_run_that_fails_says_where_and_keeps_what_came_before():
         simulation.run(10)
     simulation.reset()
     assert len(simulation.run(50)["A"].time) == 5
+
+
+def test_a_first_value_is_taken_wherever_it_counts(cell):
+    cell.stimulate("dend.Ca", 1e-3, "dend0")
+    cell.set("dend.Ca", 2e-3)
+    cell.adapt("cai", "Ca")
+    cell.set("Ca", 3e-3)
+    simulation = cell.simulation()
+    assert simulation.get("dend.Ca")[[0, -1]] == pytest.approx([1e-3, 2e-3])
+    assert simulation.get("Ca") == pytest.approx(3e-3)
+
+
+@pytest.mark.parametrize("pieces", [1, 2])
+def test_a_numbered_compartment_is_not_taken_for_a_name_of_the_shape(pieces):
+    cell = multiscale.Neuron(chain(["soma", "dend", "dend0", "tip"], {"dend1": [3]}, {"dend": pieces}))
+    assert cell.locations("v", "dend0").path == pytest.approx([15])
+    assert cell.locations("v", "dend1").path == pytest.approx([25])
+    assert len(set(cell.locations("v").names)) == 3 + pieces
+
+
+def test_a_soma_that_is_not_the_root_is_warned_of():
+    with pytest.warns(ModelWarning, match="`p` and `L` are measured from the root"):
+        multiscale.Neuron(chain(["axon", "soma", "dend"]))

@@ -231,3 +231,17 @@ def test_a_long_streamed_run_needs_no_more_memory_than_a_short_one(one_pool, tmp
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.5 * peaks[0]
+
+
+def test_spikes_are_returned_when_the_samples_go_to_a_file(tmp_path):
+    cell = multiscale.Neuron(multiscale.soma())
+    cell.channel("hh")
+    cell.stimulate("inject", 0.2)
+    cell.record("v", every=0.025)
+    cell.detect()
+    result = cell.run(30, file=tmp_path / "v.csv")
+    time, v = np.loadtxt(tmp_path / "v.csv", delimiter=",", skiprows=1).T
+    crossings = time[1:][(v[:-1] < 0) & (v[1:] >= 0)]
+    assert len(crossings) > 1
+    assert result.spikes["spike/soma"] == pytest.approx(crossings, abs=0.025)
+    assert not len(result["v"].time)
