@@ -2,15 +2,17 @@
 
 The engine calls a kernel as `kernel(block, context)`. The kernels of `EVENT_KERNELS` work on one instance, which is
 their third argument. Instances lie in rows of `width` lanes: field `f` of instance `i` is
-`data[i // width, f, i % width]`.
+`data[i // width, f, i % width]`. In vectors, a kernel of `ROW_KERNELS` can also be called for some of the rows.
 """
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from ranvier.dslc.records import Record
 
 EVENT_KERNELS = ("receive", "connect", "post_event")
+ROW_KERNELS = ("currents", "states")
 
 # The effects that a kernel reports by calling `notify(context, block, effect, site, instance, operands, count)`.
 EFFECTS = ("fault", "not_finite", "print", "send", "move", "spike")
@@ -25,6 +27,15 @@ TABLE_POWERS = (0, 2, 1, 3)
 def table_groups(entries: int) -> list[range]:
     """Entries go in fours, and then a pair. The last group may have room for one more than there are."""
     return [range(first, first + (4 if entries - first > 2 else 2)) for first in range(0, entries, 4)]
+
+
+def table_row_size(entries: int) -> int:
+    return len(TABLE_POWERS) * table_groups(entries)[-1].stop
+
+
+def on_rows(kernel: str) -> str:
+    """The name of `kernel(block, context, first row, row after the last)`."""
+    return f"{kernel}_on_rows"
 
 
 # The instances of one mechanism in one group of cells.
@@ -68,7 +79,7 @@ class Interface:
 
     `formulas(inputs, outputs, rows)` evaluates the table's entries and then its switches on rows of `table_inputs`,
     the first of which is the voltage. The other inputs are worked out from the `table_origins`.
-    `steady` are the fields that nothing changes during a run; `stepped`, what the step of the states stores.
+    `steady` are the fields that nothing changes during a run; `writes`, what each kernel stores or adds to.
     """
 
     width: int
@@ -77,14 +88,25 @@ class Interface:
     globals: list[str]
     arrays: list[str]
     sites: list[list[str]]
-    kernels: list[str]
     reads: list[str]
-    stores: list[str]
-    stepped: list[str]
+    writes: dict[str, list[str]]
     table_entries: int
     table_switches: int
     table_inputs: list[str]
     table_origins: list[str]
+
+    @property
+    def kernels(self) -> list[str]:
+        return list(self.writes)
+
+    @cached_property
+    def stores(self) -> list[str]:
+        return list(dict.fromkeys(name for names in self.writes.values() for name in names))
+
+    @property
+    def stepped(self) -> list[str]:
+        """What the step of the states stores."""
+        return list(dict.fromkeys([*self.writes.get("states", ()), *self.writes.get("concentrations", ())]))
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -108,6 +108,23 @@ class Code:
         return self.builder.if_else(condition.raw, likely)
 
     @contextmanager
+    def cases(self, choice: Value) -> Iterator[Callable[[int], Any]]:
+        """`with code.cases(choice) as case:`, and then `with case(0):` and so on. Other choices do nothing."""
+        after = self.function.append_basic_block()
+        switch = self.builder.switch(choice.raw, after)
+
+        @contextmanager
+        def case(number: int) -> Iterator[None]:
+            body = self.function.append_basic_block()
+            switch.add_case(number, body)
+            self.builder.position_at_end(body)
+            yield
+            self.builder.branch(after)
+
+        yield case
+        self.builder.position_at_end(after)
+
+    @contextmanager
     def repeat(self, condition: Callable[[], Value]) -> Iterator[None]:
         test, body, after = (self.function.append_basic_block() for _ in range(3))
         self.builder.branch(test)

@@ -1,13 +1,13 @@
 """Emit a kernel as a native function over a block of instances."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from ranvier.dslc.abi import BLOCK, CONTEXT, EVENT_KERNELS, Interface
+from ranvier.dslc.abi import BLOCK, CONTEXT, EVENT_KERNELS, ROW_KERNELS, Interface, on_rows, table_row_size
 from ranvier.dslc.codegen import rate_tables
 from ranvier.dslc.codegen.control_flow import Fields, Unit
 from ranvier.dslc.codegen.expressions import Evaluator
 from ranvier.dslc.codegen.rows import Block, Row
-from ranvier.dslc.codegen.values import F64, I64, Array, Value, array_at
+from ranvier.dslc.codegen.values import F64, I64, Value, array_at
 from ranvier.dslc.ir.control import Site
 from ranvier.dslc.ir.expr import Expr, Ref
 from ranvier.dslc.ir.graph import cost, postorder
@@ -16,8 +16,11 @@ from ranvier.dslc.ir.kernel import VOLTAGE, Kernel
 # Inlining the maths of a kernel that costs more than this would take long to compile, and gain little.
 _LARGEST_INLINED = 3000
 _RUN_RARELY = ("initial", "prepare", "connect")
-# The places in the tables are found for this many rows before any is read, so that no read waits for its address.
-_ROWS_AHEAD = 16
+_Ahead = Callable[[], rate_tables.Places]
+
+
+def is_small(kernel: Kernel) -> bool:
+    return cost(kernel.roots) < _LARGEST_INLINED
 
 
 def _table_inputs(interface: Interface, kernel: Kernel) -> list[Ref]:
@@ -33,10 +36,11 @@ def variables_used(interface: Interface, kernel: Kernel) -> list[Ref]:
 
 def _position(row: Row) -> rate_tables.Place:
     first_rows = row.block.table_rows.load(row.first, row.width)
-    return rate_tables.position(row.code, row.read(VOLTAGE.value), first_rows, row.block.interface.table_entries)
+    size = table_row_size(row.block.interface.table_entries)
+    return rate_tables.position(row.code, row.read(VOLTAGE.value), first_rows, size)
 
 
-def _read_table(row: Row, inputs: list[Ref], ahead: tuple[Array, Array] | None) -> None:
+def _read_table(row: Row, inputs: list[Ref], ahead: _Ahead | None) -> None:
     """Give the row its table's entries: looked up where the table answers, and from the formulas elsewhere."""
     code, block, width, count = row.code, row.block, row.width, row.block.interface.table_entries
     entries = [
@@ -45,12 +49,9 @@ def _read_table(row: Row, inputs: list[Ref], ahead: tuple[Array, Array] | None) 
     ]
     if ahead is None:
         start, x, in_range = _position(row)
-        starts, offsets = [start], [x]
     with code.when(block.tabled if ahead else block.tabled & in_range, likely=True):
-        if ahead:
-            starts, offsets = ([array[k] for k in range(width)] for array in ahead)
-            x = ahead[1].load(0, width)
-        values = rate_tables.look_up(code, [block.tables + start for start in starts], offsets, x, count)
+        places = ahead() if ahead else rate_tables.Places([start], [x], [], x)
+        values = rate_tables.look_up(code, [block.tables + start for start in places.starts], places, count)
         for entry, value in zip(entries, values, strict=True):
             entry.value = value
     found = entries[0].value.equals(entries[0].value)
@@ -78,21 +79,21 @@ def _perform(row: Row, evaluator: Evaluator, effect: Expr) -> None:
     evaluator.known = known | {effect: None}
 
 
-def run_on_row(row: Row, name: str, kernel: Kernel, ahead: tuple[Array, Array] | None = None) -> None:
-    """`ahead` holds each lane's start and offset in the table; only a single instance can do without."""
+def run_on_row(row: Row, name: str, kernel: Kernel, ahead: _Ahead | None = None) -> None:
+    """`ahead` gives the lanes' places in the table; only a single instance can do without."""
     inputs = _table_inputs(row.block.interface, kernel)
     row.load_membrane([*kernel.reads, *inputs])
     if inputs:
         _read_table(row, inputs, ahead)
-    evaluator = Evaluator(row.code, row.width, row, name not in _RUN_RARELY and cost(kernel.roots) < _LARGEST_INLINED)
+    evaluator = Evaluator(row.code, row.width, row, name not in _RUN_RARELY and is_small(kernel))
     for effect in kernel.effects:
         _perform(row, evaluator, effect)
     row.write(*(dict(zip(part, evaluator.values(part.values()), strict=True)) for part in (kernel.stores, kernel.sums)))
 
 
-def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool) -> None:
+def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool, start: Value, end: Value) -> None:
     code, fields, width = block.code, block.fields, block.width
-    data, bases, masks, twins, count = fields.data, fields.bases, fields.masks, fields.twins, fields.rows
+    data, bases, masks, twins = fields.data, fields.bases, fields.masks, fields.twins
     stride = width * len(block.interface.fields)
 
     def row_at(index: Value) -> Row:
@@ -105,34 +106,40 @@ def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool) -> None:
         return row
 
     if width == 1 or not _table_inputs(block.interface, kernel):
-        with code.each(0, count) as index:
+        with code.each(start, end) as index:
             run_on_row(row_at(index), name, kernel)
         return
-    starts, offsets = code.stack(I64, _ROWS_AHEAD * width), code.stack(F64, _ROWS_AHEAD * width)
-    with code.each(0, count, _ROWS_AHEAD) as first:
-        stop = (first + _ROWS_AHEAD).at_most(count)
+    ahead = rate_tables.Ahead(code, width, block.interface.table_entries)
+    with ahead.batches(start, end) as (first, stop):
         with code.each(first, stop) as index:
-            row, lane = row_at(index), (index - first) * width
+            row = row_at(index)
             row.load_membrane([VOLTAGE.value])
-            place = _position(row)
-            starts[lane], offsets[lane] = place.found.pick(place.starts, 0), place.x
+            ahead.note(index - first, _position(row))
         with code.each(first, stop) as index:
-            lane = (index - first) * width
-            run_on_row(row_at(index), name, kernel, (starts + lane, offsets + lane))
+            run_on_row(row_at(index), name, kernel, lambda: ahead.places(index - first))
+
+
+def _on_instance(block: Block, name: str, kernel: Kernel, index: Value) -> None:
+    width = block.interface.width
+    start = (index >> width.bit_length() - 1) * (width * len(block.interface.fields)) + (index & width - 1)
+    run_on_row(Row(block, index, block.fields.data + start, block.code.truth(True), block.volumes[index]), name, kernel)
 
 
 def emit_kernel(unit: Unit, interface: Interface, name: str, kernel: Kernel, scattered: bool) -> None:
     width, single = interface.width, name in EVENT_KERNELS
-    with unit.function(name, [I64] * (3 if single else 2)) as code:
+    ranged = name in ROW_KERNELS and width > 1
+    with unit.function(on_rows(name) if ranged else name, [I64] * (4 if ranged else 2 + single)) as code:
         records = Fields(BLOCK, code.arguments[0]), Fields(CONTEXT, code.arguments[1])
         block = Block(code, interface, *records, 1 if single else width)
         block.load(variables_used(interface, kernel))
-        if not single:
-            _on_rows(block, name, kernel, scattered)
-            return
-        index = code.arguments[2]
-        start = (index >> width.bit_length() - 1) * (width * len(interface.fields)) + (index & width - 1)
-        run_on_row(Row(block, index, block.fields.data + start, code.truth(True), block.volumes[index]), name, kernel)
+        if single:
+            _on_instance(block, name, kernel, code.arguments[2])
+        else:
+            start, end = code.arguments[2:] or (code.integer(0), block.fields.rows)
+            _on_rows(block, name, kernel, scattered, start, end)
+    if ranged:
+        with unit.function(name, [I64] * 2) as code:
+            code.call(on_rows(name), *code.arguments, 0, Fields(BLOCK, code.arguments[0]).rows)
 
 
 class _Given:

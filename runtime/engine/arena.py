@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ranvier.dslc.records import address, aligned_zeros
-from ranvier.runtime.engine.layout import Layout, whole_rows
+from ranvier.runtime.engine.forest import Forest
+from ranvier.runtime.engine.layout import whole_rows
 from ranvier.runtime.engine.model import Floats, Indices
 
 _LINE = 8
@@ -30,7 +31,7 @@ class Arena:
 
     values: Floats
 
-    def __init__(self, layout: Layout, width: int) -> None:
+    def __init__(self, layout: Forest, width: int) -> None:
         self.layout, self.width = layout, width
         self.starts: dict[str, int] = {}
         self._used = _LINE

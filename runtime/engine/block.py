@@ -191,6 +191,21 @@ class Block:
         for k, name in enumerate(self.arrays):
             self.addresses[k] = self._arena.address(name) if name in wanted or not is_sum(name) else 0
 
+    def arrays_given(self) -> tuple[str, ...]:
+        """Those of its arrays of the membrane that are not left out, by the names that its kernels use."""
+        return tuple(name for name, at in zip(self.interface.arrays, self.addresses.tolist(), strict=True) if at)
+
+    def row_starts(self) -> tuple[Indices, Indices]:
+        """Where in the arena each row starts, and where its twin does."""
+        stride = len(self._fields) * self._arena.width
+        return self._data + stride * np.arange(len(self._twins)), self._data + stride * self._twins.astype(np.int64)
+
+    def table_by_row(self) -> Indices:
+        """The first row of the table that all instances of a row read, or -1."""
+        tables, width = self._table_rows.reshape(len(self._twins), -1).astype(np.int64), self._arena.width
+        used, highest = self.rows.masks[:, None] >> np.arange(width) & 1, tables.max(axis=1)
+        return np.where(((tables != highest[:, None]) & used).any(axis=1), -1, highest)
+
     def _column(self, variable: str, dt: float) -> Floats:
         space, _, name = variable.partition(":")
         if space == "clock":

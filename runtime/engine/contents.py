@@ -10,7 +10,7 @@ from ranvier.dslc.options import Options
 from ranvier.runtime.engine.arena import HARMLESS, Arena, joined
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.extensions import Extension
-from ranvier.runtime.engine.layout import ANY_KIND, arrange
+from ranvier.runtime.engine.forest import ANY_KIND, arrange
 from ranvier.runtime.engine.model import Cell, Indices, Instances, Places, Settings, Variable
 from ranvier.runtime.engine.pointers import check_target, must_take_turns
 

@@ -9,7 +9,7 @@ from ranvier.dslc.records import address
 from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.model import Floats
+from ranvier.runtime.engine.model import Floats, Variable
 from ranvier.runtime.engine.records import CLAMPS, MOVES, RANGE, TREE
 from ranvier.runtime.engine.uncharged import Uncharged
 
@@ -54,14 +54,23 @@ class Equations:
         places = {"target": self._arena.address(target), "source": self._arena.address(source or target)}
         return RANGE.new(self._keep, count=self._contents.layout.size, keep=keep, scale=scale, **places)
 
+    def added_to(self, name: str) -> Any:
+        """The span of a sum, beyond which it is always 0."""
+        contents, span = self._contents, self.span(name)
+        if Variable("", name) not in contents.pointed_at:
+            rows = [block.slots // contents.width for block in contents.blocks if name in block.stores]
+            first, last = min((own.min() for own in rows), default=0), max((own.max() for own in rows), default=-1)
+            span.target += 8 * contents.width * int(first)
+            span.count = contents.width * int(last + 1 - first)
+        return span
+
     def _tree(self, x: str, capacity: str, face: str, rate: float) -> Any:
         layout = self._contents.layout
         arrays = {name: name for name in ("diagonal", "right", "area", "current", "conductance", "injected")}
         arrays |= {"x": x, "capacity": capacity, "face": face, "faces": f"{face}.sum"}
-        tables = {name: getattr(layout, name) for name in ("lone", "size", "levels", "row_edges", "edges", "roots")}
-        counts = {"level_count": len(layout.levels) - 1, "root_count": len(layout.roots)}
+        tables = {name: value for name, value in layout._asdict().items() if name != "slots"}
         places = {field: self._arena.address(name) for field, name in arrays.items()}
-        tree = TREE.new(self._keep, rate=rate, **tables, **counts, **places)
+        tree = TREE.new(self._keep, rate=rate, single_count=len(layout.singles), **tables, **places)
         self.solved_for[address(tree)] = x
         return tree
 
@@ -141,7 +150,7 @@ class Equations:
     def refresh(self) -> None:
         """Work out the constant coefficients. Those of a mechanism's diffusion are known once it is initialised."""
         contents, slots = self._contents, self._contents.layout.slots
-        if len(contents.layout.roots):
+        if contents.layout.has_edges:
             self._set_faces("face", self._arena["face"][slots])
         if self._uncharged and self._uncharged.phases:
             self._uncharged.refresh()

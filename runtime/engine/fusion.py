@@ -1,27 +1,22 @@
-"""Find the phases that can be compiled as one, and compile them: see `native.fused` and `native.fused_rows`."""
+"""Find the phases that can be compiled as one, and compile them: see `native.fused`, and `row_fusion` for vectors."""
 
 import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, NamedTuple
 
 from ranvier.catalogues import cache
 from ranvier.dslc.records import address
 from ranvier.runtime import engine
-from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.records import FUSED_ROWS
 
 if TYPE_CHECKING:
     from ranvier.dslc.codegen.jit import Library
 
 # Beyond this many calls of a kernel on an instance, the code would take long to compile and would not fit the cache.
 _MOST_CALLS = 160
-_MOST_BLOCKS = 32
 
 
 class KernelCall(NamedTuple):
@@ -76,8 +71,8 @@ def _pieces(contents: Contents, phases: Sequence[Phase]) -> list[Piece | None]:
                 KernelCall(index, task, places[0], places[1], places[2:], block.slots[order].tolist(), peers, first)
             )
         elif function == "clear":
-            pieces.append(Clearing([(record.target - arena.base) // 8 + slot for slot in slots]))
-        elif function in ("solve_cable", "solve_exponential") and not record.root_count:
+            pieces.append(Clearing([(record.target - arena.base) // 8 + k for k in range(record.count)]))
+        elif function in ("solve_cable", "solve_exponential") and not contents.layout.has_edges:
             arrays = (record.x, record.capacity, record.area, record.current, record.conductance, record.injected)
             rows = [[(at - arena.base) // 8 + slot for at in arrays] for slot in slots]
             pieces.append(LoneSolve(rows, record.rate, function == "solve_exponential"))
@@ -147,52 +142,3 @@ class ScalarFusion(Fusion):
         for fused, run in itertools.groupby(zip(self._pieces, self._phases, strict=True), lambda pair: bool(pair[0])):
             found += [Phase(library[f"run{next(numbers)}"], waves, "", "")] if fused else [phase for _, phase in run]
         return found
-
-
-def _goes_by_rows(block: Block) -> bool:
-    """Whether its currents can be computed a row of the membrane at a time, in among those of other blocks."""
-    bases, interface = block.rows.bases, block.interface
-    aligned = bases.min() >= 0 and len(np.unique(bases)) == len(bases)
-    plain = not (block.description.pointers or block.description.collects or len(block.peers))
-    return bool(aligned and plain) and all(kind != "print" for kind, _ in interface.sites)
-
-
-class RowFusion(Fusion):
-    """For a group in vectors: the last of its mechanisms' currents, with the setting up of the equations."""
-
-    def __init__(self, contents: Contents, phases: Sequence[Phase]) -> None:
-        self._contents, self._phases = contents, phases
-        blocks = {address(block.record): (index, block) for index, block in enumerate(contents.blocks)}
-        solves = (k for k, phase in enumerate(phases) if phase.function in ("solve_cable", "solve_exponential"))
-        self._first = self._solve = next(solves, 0)
-        self._blocks: list[tuple[int, Block]] = []
-        while self._first and (phase := phases[self._first - 1]).task == "currents":
-            index, block = blocks[address(phase.record)]
-            if block.role != "membrane" or not _goes_by_rows(block):
-                break
-            self._blocks.insert(0, (index, block))
-            self._first -= 1
-        earlier = (blocks[address(phase.record)][1] for phase in phases[: self._first] if phase.task == "currents")
-        self._from_zero = not any("current" in block.stores for block in earlier)
-        self._exponential = contents.settings.integrator == "exponential_euler"
-        self.worthwhile = 0 < len(self._blocks) <= _MOST_BLOCKS
-
-    def _structure(self) -> object:
-        mechanisms = [(index, block.entry.definition.digest, block.options) for index, block in self._blocks]
-        return [mechanisms, self._exponential, self._from_zero]
-
-    def _llvm_text(self) -> str:
-        from ranvier.runtime.engine.native.fused_rows import llvm_text
-
-        return llvm_text(self._blocks, self._exponential, self._from_zero)
-
-    def phases(self) -> list[Phase]:
-        library = self._load()
-        layout, width, solve = self._contents.layout, self._contents.width, self._phases[self._solve]
-        rows = np.full((layout.size // width, len(self._blocks)), -1)
-        for k, (_, block) in enumerate(self._blocks):
-            rows[block.rows.bases // width, k] = np.arange(len(block.rows.bases))
-        self._keep: list[Any] = []
-        fused = [Phase(library["run"], FUSED_ROWS.new(self._keep, tree=solve.record, rows=rows), "", "")]
-        fused += [solve._replace(function="eliminate")] * bool(len(layout.roots))
-        return [*self._phases[: self._first], *fused, *self._phases[self._solve + 1 :]]

@@ -95,13 +95,14 @@ class Group:
     def _arrange_step(self) -> None:
         contents, keep = self.contents, list[Any]()
         read = {"current", "conductance"}.union(*(block.reads for block in contents.blocks))
-        read |= {name for owner, name in contents.pointed_at.union(*(s.variables for s in self._samplers)) if not owner}
+        sampled = {variable for sampler in self._samplers for variable in sampler.variables}
+        read |= {name for owner, name in contents.pointed_at | sampled if not owner}
         for block in contents.blocks:
             block.add_only_to(read)
         sums = [name for name in contents.arena.starts if is_sum(name) and name in read - {"current", "conductance"}]
         parts = Parts(
             drive=[Phase("drive", self._waveforms, "", "stimuli")] if self._waveforms else [],
-            clear=[Phase("clear", self._equations.span(name), "", "ion currents") for name in sums],
+            clear=[Phase("clear", self._equations.added_to(name), "", "ion currents") for name in sums],
             sample=[Phase("sample", sampler.record, "", "samples") for sampler in self._samplers],
             solve=self._solve,
             diffuse=self._diffuse,
@@ -111,7 +112,7 @@ class Group:
         phases = self._stages.step(parts, self._staged)
         if (limit := contents.settings.voltage_limit) is not None:
             phases.append(Phase("limit", self._equations.span("v", scale=limit), "", "cable equation"))
-        self._program.replace(phases)
+        self._program.replace(phases, sampled)
         self._step_keep = keep
 
     def waveforms_changed(self) -> None:
@@ -205,7 +206,7 @@ class Group:
             self._waveforms.steady_until = -math.inf
 
     def _get_ready(self, dt: float, usual_dt: float) -> None:
-        if self._tabled_for != usual_dt:
+        if refreshed := self._tabled_for != usual_dt:
             self._engine.dt = self._prepared_for = self._tabled_for = usual_dt
             self._run(self._prepare)
             self._equations.refresh()
@@ -218,6 +219,7 @@ class Group:
             self._run(self._prepare)
         for block in self.contents.blocks:
             block.share_rows(dt == usual_dt)
+        self._program.prepare(dt == usual_dt, refreshed)
         self._engine.slack = 0.0 if self.contents.settings.pade else SLACK * usual_dt
 
     def advance(self, origin: float, first: int, stop: int, dt: float, usual_dt: float, spikes: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS
-from ranvier.runtime.engine.block import Block
+from ranvier.runtime.engine.block import Block, is_sum
 from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.records import LISTENERS
 
@@ -58,6 +58,13 @@ def _writes_reversal_late(block: Block) -> bool:
     return quiet and any(name.endswith(".reversal") for name in late)
 
 
+def _adds_early(block: Block) -> bool:
+    """Synapses and junctions that look at no other mechanism come first, so that the densities can be fused."""
+    description = block.description
+    looks = description.pointers or description.collects or any(map(is_sum, block.reads))
+    return description.kind != "density" and not looks
+
+
 class Stages:
     """A group's blocks by the part that they play."""
 
@@ -97,7 +104,8 @@ class Stages:
             *kernels(self.membrane, "watch"),
             *[DELIVER] * any(block.function("receive") for block in self.membrane),
         ]
-        currents = [*parts.clear, *kernels(self.membrane, "before_currents"), *kernels(self.membrane, "currents")]
+        adding = self.writers + sorted(self.readers, key=lambda block: not _adds_early(block))
+        currents = [*parts.clear, *kernels(self.membrane, "before_currents"), *kernels(adding, "currents")]
         first = [*inputs, *events, *currents, *kernels(self.membrane, "before_step"), *parts.sample]
         if staged is None:
             stepped = [

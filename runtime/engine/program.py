@@ -1,7 +1,7 @@
 """The phases of a step, in the form in which the native loop takes them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,10 @@ from ranvier.dslc.records import address
 from ranvier.runtime.engine import native
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.fusion import Fusion, RowFusion, ScalarFusion
+from ranvier.runtime.engine.fusion import Fusion, ScalarFusion
+from ranvier.runtime.engine.model import Variable
 from ranvier.runtime.engine.records import PHASE
+from ranvier.runtime.engine.row_fusion import RowFusion
 
 # A group that has been asked for this many steps of a row is likely to repay the tenth of a second that fusing takes.
 STEPS_BEFORE_FUSING = 100_000
@@ -24,7 +26,7 @@ def phase_table(phases: Sequence[Phase], width: int) -> Any:
 
 
 class StepProgram:
-    """Installs the phases in an engine's record: fused where that pays, and one by one while profiling."""
+    """Installs the phases in an engine's record: fused where that pays, but not in a profile or in a short step."""
 
     def __init__(self, contents: Contents, engine: Any) -> None:
         self._contents, self._engine = contents, engine
@@ -32,25 +34,37 @@ class StepProgram:
         self._plain = self._quick = phase_table([], contents.width)
         self._ticks: Counter[tuple[str, str]] = Counter()
         self._steps = 0
-        self.settled = True
+        self.settled = self._usual_step = True
 
-    def replace(self, phases: Sequence[Phase]) -> None:
-        self._ticks = self.ticks()
+    def replace(self, phases: Sequence[Phase], sampled: Collection[Variable]) -> None:
+        self._ticks, self._sampled = self.ticks(), sampled
         self._phases, self._plain = phases, phase_table(phases, self._contents.width)
         self._quick, self.settled = self._plain, False
         self._fusion: Fusion | None = None
         self._install()
 
     def _install(self) -> None:
-        table = self._plain if self._engine.profiling else self._quick
+        table = self._plain if self._engine.profiling or not self._usual_step else self._quick
         self._engine.phases, self._engine.phase_count = address(table), len(table)
+
+    def prepare(self, usual_step: bool, refreshed: bool) -> None:
+        """Fused rows hold on to the blocks' twins and tables, which are those of the usual step."""
+        if self._contents.width > 1:
+            if refreshed and self._fusion and self._quick is not self._plain:
+                self._quick = phase_table(self._fusion.phases(), self._contents.width)
+            self._usual_step = usual_step
+            self._install()
 
     def expect(self, steps: int) -> None:
         """Until it is `settled`, tell it of each stretch of steps that is about to be taken."""
         width = self._contents.width
         self._steps += steps * (self._contents.layout.size // width if width > 1 else 1)
         first = self._fusion is None
-        self._fusion = self._fusion or (ScalarFusion if width == 1 else RowFusion)(self._contents, self._phases)
+        self._fusion = self._fusion or (
+            ScalarFusion(self._contents, self._phases)
+            if width == 1
+            else RowFusion(self._contents, self._phases, self._sampled)
+        )
         if not self._fusion.worthwhile:
             self.settled = True
         elif self._steps >= STEPS_BEFORE_FUSING or (first and self._fusion.is_compiled):

@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from ranvier.catalogues.definition import Compiled
-from ranvier.dslc.abi import TABLE_POWERS, TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups
+from ranvier.dslc.abi import TABLE_POWERS, TABLE_ROWS, TABLE_ROWS_PER_MV, TABLE_ZERO, table_groups, table_row_size
 from ranvier.dslc.records import address, aligned_zeros
 from ranvier.runtime.engine.layout import whole_rows
 from ranvier.runtime.engine.model import Floats, Indices
@@ -87,7 +87,7 @@ def tables(compiled: Compiled, inputs: Sequence[tuple[float, ...]]) -> Floats:
     """A table for each set of the inputs other than the voltage, end to end. Groups that ask alike get the same one."""
     key = (compiled.library, *inputs)
     if (found := _filled.get(key)) is None:
-        found = aligned_zeros(len(inputs) * TABLE_ROWS * 4 * table_groups(compiled.interface.table_entries)[-1].stop)
+        found = aligned_zeros(len(inputs) * TABLE_ROWS * table_row_size(compiled.interface.table_entries))
         for part, others in zip(found.reshape(len(inputs), TABLE_ROWS, -1), inputs, strict=True):
             part[:] = _table(compiled, others)
         found = _filled.setdefault(key, found)

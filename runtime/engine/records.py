@@ -72,13 +72,15 @@ ENGINE = Record(
 # Solves `(capacity * rate / dt + load) x - flows between neighbours = capacity * rate / dt * x + sources` for `x`.
 TREE = Record(
     lone="i64",  # the slots below this have no neighbours
+    packed="i64",  # those from this on are eliminated one at a time, and those between in rows
     size="i64",
-    level_count="i64",
-    levels="*i32",  # where each level starts in `row_edges` and in `edges`, and where the last ends
-    row_edges="*i32",  # child's row, parent's row, mask
-    edges="*i32",  # child, parent
-    root_count="i64",
-    roots="*i32",  # row, mask
+    # For each of these rows, twice, first for its children and then for its parents: the row that has most of them in
+    # the same lanes, a mask of those lanes, and where the others start and end in `children` or `parents`.
+    rows="*i32",
+    single_count="i64",
+    singles="*i32",  # the slot, its parent or -1, and where its children start and end
+    children="*i32",  # the slot, and a mask of the lane that it belongs to
+    parents="*i32",
     rate="f64",
     x="*f64",
     capacity="*f64",
@@ -92,8 +94,14 @@ TREE = Record(
     injected="*f64",
 )
 
-# For each row of the membrane and each of some blocks, the block's own row there, or -1.
-FUSED_ROWS = Record(tree=TREE, rows="*i32")
+# `lines` has a line for each row: a head, and for each block of its pattern the indices in the arena of its own row
+# and of that row's twin, and its mask. For currents, all rows come in order, and the head is the pattern or -1. For
+# states, `counts` rows of each pattern come in turn, the head is the first slot, and a block adds its table's start.
+# `kernels` has each block's own kernel, as `abi.on_rows` has it.
+FUSED_ROWS = Record(tree=TREE, lines="*i32", counts="*i64", kernels="*i64")
+
+# A block's kernel, for the rows from `bounds[0]` up to `bounds[1]`, from `bounds[2]` up to `bounds[3]`, and so on.
+SOME_ROWS = Record(block=RECEIVER, kernel="i64", count="i64", bounds="*i32")
 
 # A run of slots to `clear`, to `copy` into, to `mix` as `keep * target + scale * source`, or to `limit` to `scale`.
 RANGE = Record(count="i64", target="*f64", source="*f64", keep="f64", scale="f64")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import F64, I32, I64, Value
 from ranvier.runtime.engine.native.buffers import item
-from ranvier.runtime.engine.records import ENGINE, PHASE, SPIKE
+from ranvier.runtime.engine.records import ENGINE, PHASE, SOME_ROWS, SPIKE
 
 _FLUSH_SUBNORMALS = 0x8040
 
@@ -74,3 +74,7 @@ def emit(unit: Unit) -> None:
     with unit.function("run_once", [I64] * 3) as code, _without_subnormals(code):
         address, first, count = code.arguments
         _run_phases(code, Fields(ENGINE, address), first, first + count * PHASE.size, timed=False)
+    with unit.function("on_some_rows", [I64] * 2) as code:
+        some = Fields(SOME_ROWS, code.arguments[0])
+        with code.each(0, some.count, 2) as k:
+            code.call(some.kernel, some.block.address, code.arguments[1], some.bounds[k], some.bounds[k + 1])

@@ -1,35 +1,20 @@
 """An implicit Euler step of the cable equation, or of diffusion, by Gaussian elimination on a forest (Hines 1984).
 
-`engine.layout` has found the edges that can be eliminated a row at a time. Those and the single ones do the same
+`engine.forest` has found what can be eliminated a row at a time. Rows and single control volumes do the same
 arithmetic, and a parent takes its children in an order that its own cell decides, so the layout changes no result.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ranvier.dslc.codegen import maths
-from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
+from ranvier.dslc.codegen.control_flow import Code, Fields, Unit, Variable
 from ranvier.dslc.codegen.values import I64, Array, Value
 from ranvier.runtime.engine.native.buffers import report
 from ranvier.runtime.engine.records import ENGINE, FAULTS, TREE
 
 # From a density on an area in µm² to nA or µS.
 PER_AREA = 0.01
-
-
-class _Lanes:
-    """Slots from `first` on: one, or a row of which only those in `mask` are changed."""
-
-    def __init__(self, first: Value, width: int, mask: Value | None = None) -> None:
-        self.first, self.width, self.mask = first, width, mask
-
-    def __getitem__(self, array: Array) -> Value:
-        return array.load(self.first, self.width)
-
-    def __setitem__(self, array: Array, value: Value) -> None:
-        array[self.first] = value if self.mask is None else self.mask.pick(value, self[array])
-
-
-_Action = Callable[[_Lanes, _Lanes], None]
 
 
 def _load(code: Code, exponential: bool, storing: Value, area: Value, conductance: Value) -> Value:
@@ -57,11 +42,137 @@ def equation(code: Code, exponential: bool, storing: Value, *membrane: Value) ->
     return load, code.fma(load, v, code.fma(-area, current, injected))
 
 
-def check_finite(code: Code, engine: Fields, x: Value, site: Value | int, live: Value | None = None) -> None:
-    """Elimination carries a NaN or an infinity from anywhere to the root."""
-    bad = ~(x - x).equals(0)
-    with code.when((bad if live is None else bad & live).any(), likely=False):
+def check_finite(code: Code, engine: Fields, x: Value, site: Value | int) -> None:
+    with code.when((~(x - x).equals(0)).any(), likely=False):
         report(code, engine, FAULTS["voltage"], 0, site, 0)
+
+
+class _Lanes:
+    """One slot, or the row that starts with it."""
+
+    def __init__(self, first: Value, width: int) -> None:
+        self.first, self.width = first, width
+
+    def __getitem__(self, array: Array) -> Value:
+        return array.load(self.first, self.width)
+
+    def __setitem__(self, array: Array, value: Value) -> None:
+        array[self.first] = value
+
+
+# From the values that it can read of a child, and some totals of the parent: the new totals.
+_Fold = Callable[..., tuple[Value, ...]]
+
+
+class _Single(_Lanes):
+    def __init__(self, solver: "Elimination", index: Value) -> None:
+        self._solver, self._line = solver, solver.singles + index
+        super().__init__(self._line[0], 1)
+
+    def over_children(self, fold: _Fold, *start: Value) -> list[Value]:
+        code = self._solver.code
+        totals = [code.variable(value) for value in start]
+        with code.each(self._line[2], self._line[3], 2) as k:
+            _assign(totals, fold, _Lanes(self._solver.children[k], 1).__getitem__)
+        return [total.value for total in totals]
+
+    def of_parent(self, array: Array) -> Value:
+        """0 for a root."""
+        found = self._solver.code.variable(self._solver.code.number(0))
+        with self._solver.code.when(self._line[1] >= 0, likely=True):
+            found.value = array[self._line[1]]
+        value: Value = found.value
+        return value
+
+
+class _Row(_Lanes):
+    def __init__(self, solver: "Elimination", first: Value) -> None:
+        super().__init__(first, solver.width)
+        self._solver, self._line = solver, solver.rows + (first - solver.lone) * (8 // solver.width)
+
+    def _mask(self, array: Array, index: Value | int) -> Value:
+        return array.load(index, 1).as_mask(self.width)
+
+    def over_children(self, fold: _Fold, *start: Value) -> list[Value]:
+        code, children = self._solver.code, self._solver.children
+        totals = [code.variable(value) for value in start]
+        with code.each(self._line[2], self._line[3], 2) as k:
+            _assign(totals, fold, lambda array: array[children[k]].spread(self.width), self._mask(children, k + 1))
+        _assign(totals, fold, _Lanes(self._line[0], self.width).__getitem__, self._mask(self._line, 1))
+        return [total.value for total in totals]
+
+    def of_parent(self, array: Array) -> Value:
+        """0 for a root, and in an unused lane."""
+        code, parents = self._solver.code, self._solver.parents
+        found = code.variable(self._mask(self._line, 5).pick(array.load(self._line[4], self.width), 0))
+        with code.each(self._line[6], self._line[7], 2) as k:
+            found.value = self._mask(parents, k + 1).pick(array[parents[k]], found.value)
+        value: Value = found.value
+        return value
+
+
+def _assign(totals: list[Variable], fold: _Fold, child: Callable[[Array], Value], mask: Value | None = None) -> None:
+    old = [total.value for total in totals]
+    for total, before, after in zip(totals, old, fold(child, *old), strict=True):
+        total.value = after if mask is None else mask.pick(after, before)
+
+
+class Elimination:
+    """An eliminated slot is left as `x = right + diagonal * (its parent's x)`."""
+
+    def __init__(self, code: Code, tree: Fields, width: int) -> None:
+        self.code, self.width = code, width
+        self.lone, self.packed, self.size, self._single_count = tree.lone, tree.packed, tree.size, tree.single_count
+        self.rows, self.singles, self.children, self.parents = tree.rows, tree.singles, tree.children, tree.parents
+        self.x, self.face, self.diagonal, self.right = tree.x, tree.face, tree.diagonal, tree.right
+        self._faces = tree.faces
+
+    def _eliminate(self, at: _Row | _Single, diagonal: Value, right: Value) -> None:
+        def fold(child: Callable[[Array], Value], diagonal: Value, right: Value) -> tuple[Value, Value]:
+            face = child(self.face)
+            return self.code.fma(-face, child(self.diagonal), diagonal), self.code.fma(face, child(self.right), right)
+
+        diagonal, right = at.over_children(fold, diagonal, right)
+        inverse = 1 / diagonal
+        at[self.diagonal], at[self.right] = at[self.face] * inverse, right * inverse
+
+    def take(self, first: Value, load: Value, right: Value) -> None:
+        """Give it the equations of each row from `lone` on, in order; and then `finish`."""
+        at = _Lanes(first, self.width)
+        diagonal = load + at[self._faces]
+        with self.code.either(first < self.packed, likely=True) as (in_row, packed):
+            with in_row:
+                if self.width > 1:
+                    self._eliminate(_Row(self, first), diagonal, right)
+            with packed:
+                at[self.diagonal], at[self.right] = diagonal, right
+
+    @contextmanager
+    def _each_single(self, backwards: bool = False) -> Iterator[_Single]:
+        end = 4 * self._single_count
+        with self.code.each(end - 4, -4, -4) if backwards else self.code.each(0, end, 4) as index:
+            yield _Single(self, index)
+
+    def from_the_roots(self, action: Callable[[_Row | _Single], None]) -> None:
+        with self._each_single(backwards=True) as single:
+            action(single)
+        if self.width > 1:
+            with self.code.each(self.packed - self.width, self.lone - self.width, -self.width) as first:
+                action(_Row(self, first))
+
+    def finish(self, engine: Fields, site: Value) -> None:
+        code = self.code
+        with self._each_single() as single:
+            self._eliminate(single, single[self.diagonal], single[self.right])
+        # These stay 0 for as long as all is finite.
+        tallies = {width: code.variable(code.number(0, width)) for width in (1, self.width)}
+
+        def substitute(at: _Row | _Single) -> None:
+            at[self.x] = new = code.fma(at[self.diagonal], at.of_parent(self.x), at[self.right])
+            tallies[at.width].value = code.fma(new, 0, tallies[at.width].value)
+
+        self.from_the_roots(substitute)
+        check_finite(code, engine, tallies[self.width].value + tallies[1].value, site)
 
 
 class _Solver:
@@ -71,6 +182,7 @@ class _Solver:
         tree = self.tree
         self.x, self.capacity, self.rate = tree.x, tree.capacity, tree.rate / self.engine.dt
         self.membrane = tree.area, tree.current, tree.conductance, tree.injected
+        self.elimination = Elimination(code, tree, width)
 
     def _take_membrane(self, at: _Lanes) -> list[Value]:
         """The mechanisms' sums are left at 0 for the next step."""
@@ -85,95 +197,43 @@ class _Solver:
             return storing, storing * at[self.x]
         return equation(code, self.method == "exponential", storing, *self._take_membrane(at))
 
-    def _check(self, x: Value, live: Value | None = None) -> None:
-        check_finite(self.code, self.engine, x, self.tree.address, live)
-
-    def _load_edges(self) -> None:
-        tree = self.tree
-        self.face, self.diagonal, self.right = tree.face, tree.diagonal, tree.right
-        self.levels, self.row_edges, self.edges = tree.levels, tree.row_edges, tree.edges
-
-    def _mask(self, masks: Array, index: Value) -> Value | None:
-        return masks.load(index, 1).as_mask(self.width) if self.width > 1 else None
-
-    def _rows(self, level: Value, action: _Action) -> None:
-        if self.width > 1:
-            with self.code.each(self.levels[2 * level], self.levels[2 * level + 2], 3) as k:
-                mask = self._mask(self.row_edges, k + 2)
-                action(_Lanes(self.row_edges[k], self.width, mask), _Lanes(self.row_edges[k + 1], self.width, mask))
-
-    def _singles(self, action: _Action, start: Value, stop: Value, step: int) -> None:
-        with self.code.each(start, stop, step) as k:
-            action(_Lanes(self.edges[k], 1), _Lanes(self.edges[k + 1], 1))
-
-    def _level(self, level: Value, action: _Action) -> None:
-        self._rows(level, action)
-        self._singles(action, self.levels[2 * level + 1], self.levels[2 * level + 3], 2)
-
-    def _eliminate(self, child: _Lanes, parent: _Lanes) -> None:
-        """Leaves the child as `x = right + diagonal * (the parent's x)`."""
-        face, diagonal, right = child[self.face], self.diagonal, self.right
-        inverse = 1 / child[diagonal]
-        share, alone = face * inverse, child[right] * inverse
-        new = self.code.fma(-face, share, parent[diagonal]), self.code.fma(face, alone, parent[right])
-        child[diagonal], child[right] = share, alone
-        parent[diagonal], parent[right] = new
-
-    def _substitute(self, child: _Lanes, parent: _Lanes) -> None:
-        child[self.x] = self.code.fma(child[self.diagonal], parent[self.x], child[self.right])
-
     def solve(self) -> None:
-        code, tree, width = self.code, self.tree, self.width
+        code, tree, width = self.code, self.elimination, self.width
         with code.each(0, 0 if self.method == "diffusion" else tree.lone, width) as first:
             at = _Lanes(first, width)
             storing = at[self.capacity] * self.rate
             at[self.x] = new = step_alone(code, self.method == "exponential", storing, *self._take_membrane(at))
-            self._check(new)
-        diagonal, rights, faces = tree.diagonal, tree.right, tree.faces
+            check_finite(code, self.engine, new, self.tree.address)
         with code.each(tree.lone, tree.size, width) as first:
-            at = _Lanes(first, width)
-            weight, right = self._equation(at)
-            at[diagonal], at[rights] = weight + at[faces], right
-        code.call("eliminate", *code.arguments)
-
-    def eliminate(self) -> None:
-        """Solve the equations that have been set up."""
-        code, tree, width, roots = self.code, self.tree, self.width, self.tree.roots
-        self._load_edges()
-        with code.each(0, tree.level_count) as level:
-            self._level(level, self._eliminate)
-        with code.each(0, 2 * tree.root_count, 2) as k:
-            at = _Lanes(roots[k], width, self._mask(roots, k + 1))
-            at[self.x] = new = at[self.right] / at[self.diagonal]
-            self._check(new, at.mask)
-        with code.each(tree.level_count - 1, -1, -1) as level:
-            self._singles(self._substitute, self.levels[2 * level + 3] - 2, self.levels[2 * level + 1] - 2, -2)
-            self._rows(level, self._substitute)
-
-    def _flow(self, child: _Lanes, parent: _Lanes) -> None:
-        flow = child[self.face] * (parent[self.x] - child[self.x])
-        child[self.right] += flow
-        parent[self.right] -= flow
+            tree.take(first, *self._equation(_Lanes(first, width)))
+        with code.when(tree.size > tree.lone):
+            code.call("finish_solve", *code.arguments)
 
     def step_forward(self) -> None:
         """A forward Euler step, for Runge-Kutta's stages."""
         code, width, (area, current, conductance, injected) = self.code, self.width, self.membrane
-        self._load_edges()
-        with code.each(0, self.tree.size, width) as first:
+        tree, x = self.elimination, self.x
+        with code.each(0, tree.size, width) as first:
             at = _Lanes(first, width)
-            at[self.right] = at[injected] - PER_AREA * at[area] * at[current]
+            at[tree.right] = at[injected] - PER_AREA * at[area] * at[current]
             at[current] = at[conductance] = code.number(0, width)
-        with code.each(0, self.tree.level_count) as level:
-            self._level(level, self._flow)
-        with code.each(0, self.tree.size, width) as first:
+
+        def add_flows(at: _Row | _Single) -> None:
+            own = at[x]
+            [total] = at.over_children(lambda child, sum: (sum + child(tree.face) * (child(x) - own),), at[tree.right])
+            at[tree.right] = total + at[tree.face] * (at.of_parent(x) - own)
+
+        tree.from_the_roots(add_flows)
+        with code.each(0, tree.size, width) as first:
             at = _Lanes(first, width)
-            at[self.x] = new = at[self.x] + at[self.right] / (at[self.capacity] * self.rate)
-            self._check(new)
+            at[x] = new = at[x] + at[tree.right] / (at[self.capacity] * self.rate)
+            check_finite(code, self.engine, new, self.tree.address)
 
 
 def emit(unit: Unit, width: int) -> None:
-    with unit.function("eliminate", [I64] * 2) as code:
-        _Solver(code, width, "").eliminate()
+    with unit.function("finish_solve", [I64] * 2) as code:
+        tree = Fields(TREE, code.arguments[0])
+        Elimination(code, tree, width).finish(Fields(ENGINE, code.arguments[1]), tree.address)
     for method in ("cable", "exponential", "diffusion"):
         with unit.function(f"solve_{method}", [I64] * 2) as code:
             _Solver(code, width, method).solve()
