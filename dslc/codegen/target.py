@@ -54,8 +54,12 @@ def host() -> Target:
 
 
 def machine(target: Target) -> Any:
-    """A new LLVM code generator."""
-    llvm.initialize_all_targets()
-    llvm.initialize_all_asmprinters()
+    """A new LLVM code generator. Setting up those of other processors takes 10 MB."""
+    if target.triple == llvm.get_process_triple():
+        llvm.initialize_native_target()
+        llvm.initialize_native_asmprinter()
+    else:
+        llvm.initialize_all_targets()
+        llvm.initialize_all_asmprinters()
     generator = llvm.Target.from_triple(target.triple)
     return generator.create_target_machine(cpu=target.cpu, features=target.features, opt=2, jit=True)

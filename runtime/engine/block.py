@@ -49,7 +49,7 @@ class Block:
         self._fields = {name: k for k, name in enumerate(self.interface.fields)}
         self._data = arena.reserve(len(self.rows.bases) * len(self._fields) * arena.width)
         self._globals = arena.reserve(len(self.interface.globals))
-        arena.reserve_arrays(self.arrays)
+        arena.reserve_arrays(name for name in self.arrays if name in self.reads or not is_sum(name))
         self.keep: list[Any] = []
 
     @property
@@ -104,13 +104,9 @@ class Block:
         self.peers = peers
         self._fill_fields()
         self._fill_globals(settings)
-        parts, spare = self.parts.values(), self._arena.layout.size
-        sources = np.full(len(self.rows.lanes), -1)
-        if self.description.emits_spikes:
-            numbers = np.concatenate([np.full(len(p.volumes), -1) if p.sources is None else p.sources for p in parts])
-            sources = np.where(numbers < 0, -1, self.gids << 32 | numbers)
-        self.addresses = np.array([self._arena.address(name) for name in self.arrays], np.int64)
-        self._table_rows = np.full(len(self.rows.bases) * self._arena.width, -1, np.int32)
+        self.addresses = np.zeros(len(self.arrays), np.int64)
+        self.add_only_to(self._arena.starts)
+        self._table_rows = np.full(len(self._slots_by_lane) if self.interface.table_entries else 0, -1, np.int32)
         self._own_rows = np.arange(len(self.rows.bases), dtype=np.int32)
         self._twins = self._own_rows.copy()
         self._tabled_inputs = b""
@@ -125,15 +121,20 @@ class Block:
             table_dt=np.nan,
             formulas=self.compiled.library["formulas"] if self.interface.table_entries else 0,
             volumes=self._slots_by_lane,
-            peers=self.by_lane(peers, spare) if len(peers) else 0,
+            peers=self.by_lane(peers, self._arena.layout.size) if len(peers) else 0,
             arrays=self.addresses,
             table_rows=self._table_rows,
             index=index,
             receive=self.function("receive"),
             post_event=self.function("post_event"),
-            sources=self.by_lane(sources, -1) if self.description.emits_spikes else 0,
+            sources=self.by_lane(self._sources(), -1) if self.description.emits_spikes else 0,
             prompt=int(self.description.kind == "artificial"),
         )
+
+    def _sources(self) -> Indices:
+        parts = self.parts.values()
+        numbers = np.concatenate([np.full(len(p.volumes), -1) if p.sources is None else p.sources for p in parts])
+        return np.where(numbers < 0, -1, self.gids << 32 | numbers)
 
     def _fill_fields(self) -> None:
         parts = self.parts.values()

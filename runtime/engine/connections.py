@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ranvier.runtime.engine.contents import Contents
-from ranvier.runtime.engine.layout import runs
+from ranvier.runtime.engine.layout import compact, runs
 from ranvier.runtime.engine.model import Floats, Indices
 from ranvier.runtime.engine.records import ENGINE
 
@@ -45,9 +45,9 @@ class Routes:
         by_target = np.argsort(connections.targets, kind="stable")
         targets = connections.targets[by_target]
         bounds = self.scratch + np.concatenate([[0], np.cumsum(sizes[targets >> 32])])
-        self.offsets = np.empty(len(targets), np.int64)
-        self.offsets[by_target] = bounds[:-1]
-        self.arguments = np.zeros(bounds[-1])
+        offsets = np.empty(len(targets), np.int64)
+        offsets[by_target] = bounds[:-1]
+        self.offsets, self.arguments = compact(offsets), np.zeros(bounds[-1])
         self.arguments[self.offsets] = connections.weights
         for index, block in enumerate(contents.blocks):
             if block.has("%connections.first"):
@@ -63,7 +63,7 @@ class Routes:
         self.routed: dict[str, Any] = {
             "delays": connections.delays[by_source],
             "targets": connections.targets[by_source],
-            "offsets": self.offsets[by_source],
+            "offsets": offsets[by_source],
         }
 
     def install(self, engine: Any) -> None:

@@ -36,9 +36,7 @@ class Contents:
         self.counts = [len(cell.parents) for cell in cells.values()]
         starts = np.cumsum(self.counts) - self.counts
         self.firsts: dict[int, int] = dict(zip(cells, starts.tolist(), strict=True))
-        parents = np.concatenate([cell.parents for cell in cells.values()]).astype(np.int64)
-        self.parents = np.where(parents < 0, -1, parents + np.repeat(starts, self.counts))
-        self.width = _width(cells, len(parents))
+        self.width = _width(cells, sum(self.counts))
         self.pointed_at = {places.variable for _, places in self._pointed_at()}
         sorted_parts = self._sorted_parts()
         self.layout = arrange(self.parents, self._kinds([parts for parts, _ in sorted_parts]), self.width)
@@ -53,6 +51,11 @@ class Contents:
         for kind in kinds:
             parts = {gid: cell.extensions[kind] for gid, cell in cells.items() if kind in cell.extensions}
             self.extensions.append(kind(self, parts))
+
+    @property
+    def parents(self) -> Indices:
+        parents = np.concatenate([cell.parents for cell in self.cells.values()]).astype(np.int64)
+        return np.where(parents < 0, -1, parents + np.repeat(list(self.firsts.values()), self.counts))
 
     def _pointed_at(self) -> Iterator[tuple[int, Places]]:
         for gid, cell in self.cells.items():
@@ -90,7 +93,7 @@ class Contents:
         return blocks
 
     def _kinds(self, blocks: list[dict[int, Instances]]) -> Indices:
-        kinds = np.zeros(len(self.parents), np.int64)
+        kinds = np.zeros(sum(self.counts), np.int64)
         for parts in blocks:
             if next(iter(parts.values())).entry.description.kind == "density":
                 counts = [len(part.volumes) for part in parts.values()]

@@ -46,7 +46,7 @@ class Equations:
             self._species += [
                 _Species(f"{state} of {block.name} {index}", block, state) for state in block.description.diffusing
             ]
-        self._arena.reserve_arrays(["face.sum", "diagonal", "right", *["v.before"] * contents.settings.crank_nicolson])
+        self._arena.reserve_arrays(["face.sum", "diagonal", *["v.before"] * contents.settings.crank_nicolson])
         for species in self._species:
             self._arena.reserve_arrays([species.name, species.capacity, species.face, f"{species.face}.sum"])
 
@@ -66,7 +66,7 @@ class Equations:
 
     def _tree(self, x: str, capacity: str, face: str, rate: float) -> Any:
         layout = self._contents.layout
-        arrays = {name: name for name in ("diagonal", "right", "area", "current", "conductance", "injected")}
+        arrays = {name: name for name in ("diagonal", "area", "current", "conductance", "injected")}
         arrays |= {"x": x, "capacity": capacity, "face": face, "faces": f"{face}.sum"}
         tables = {name: value for name, value in layout._asdict().items() if name != "slots"}
         places = {field: self._arena.address(name) for field, name in arrays.items()}

@@ -12,6 +12,11 @@ def whole_rows(count: int, width: int) -> int:
     return -(-count // width) * width
 
 
+def compact(indices: Indices) -> Indices:
+    """In half the room if they fit, for keeping."""
+    return indices.astype(np.int32) if indices.max(initial=0) < 2**30 else indices
+
+
 def runs(*keys: Indices) -> tuple[Indices, Indices, Indices]:
     """Of sorted keys: the number of each one's run of equal keys, its place in that run, and the runs' starts."""
     new = np.ones(len(keys[0]), bool)

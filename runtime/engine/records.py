@@ -87,7 +87,6 @@ TREE = Record(
     face="*f64",
     faces="*f64",  # the sum over a slot's neighbours
     diagonal="*f64",
-    right="*f64",
     area="*f64",
     current="*f64",
     conductance="*f64",

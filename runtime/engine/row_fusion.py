@@ -143,7 +143,8 @@ class RowFusion(Fusion):
         return [
             block
             for block in stepping
-            if block.name not in watched
+            if block.interface.table_entries
+            and block.name not in watched
             and _goes_by_rows(block, "states")
             and (block.table_by_row() >= 0).sum() >= least
         ]

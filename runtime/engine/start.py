@@ -4,6 +4,7 @@ import numpy as np
 
 from ranvier.runtime.engine.block import is_sum
 from ranvier.runtime.engine.contents import Contents
+from ranvier.runtime.engine.layout import compact
 from ranvier.runtime.engine.model import Indices
 
 
@@ -20,12 +21,12 @@ class Start:
             changing = {*block.changing(), *(name for owner, name in contents.pointed_at if owner == block.name)}
             given = block.description.parameters | block.description.globals
             places += [block.indices(name) for name in changing if name in given or name.startswith("%share.")]
-        self._places = np.unique(np.concatenate(places))
+        self._places = compact(np.unique(np.concatenate(places)))
         self._values = arena.values[self._places]
 
     def take(self, indices: Indices) -> None:
         """Start from the present values at these indices."""
-        found = np.searchsorted(self._places, indices).clip(max=len(self._places) - 1)
+        found = np.searchsorted(self._places, indices.astype(self._places.dtype)).clip(max=len(self._places) - 1)
         kept = found[self._places[found] == indices]
         self._values[kept] = self._contents.arena.values[self._places[kept]]
 

@@ -118,23 +118,23 @@ def _assign(totals: list[Variable], fold: _Fold, child: Callable[[Array], Value]
 
 
 class Elimination:
-    """An eliminated slot is left as `x = right + diagonal * (its parent's x)`."""
+    """An eliminated slot is left to become `x + diagonal * (its parent's x)`; until then `x` holds the right side."""
 
     def __init__(self, code: Code, tree: Fields, width: int) -> None:
         self.code, self.width = code, width
         self.lone, self.packed, self.size, self._single_count = tree.lone, tree.packed, tree.size, tree.single_count
         self.rows, self.singles, self.children, self.parents = tree.rows, tree.singles, tree.children, tree.parents
-        self.x, self.face, self.diagonal, self.right = tree.x, tree.face, tree.diagonal, tree.right
+        self.x, self.face, self.diagonal = tree.x, tree.face, tree.diagonal
         self._faces = tree.faces
 
     def _eliminate(self, at: _Row | _Single, diagonal: Value, right: Value) -> None:
         def fold(child: Callable[[Array], Value], diagonal: Value, right: Value) -> tuple[Value, Value]:
             face = child(self.face)
-            return self.code.fma(-face, child(self.diagonal), diagonal), self.code.fma(face, child(self.right), right)
+            return self.code.fma(-face, child(self.diagonal), diagonal), self.code.fma(face, child(self.x), right)
 
         diagonal, right = at.over_children(fold, diagonal, right)
         inverse = 1 / diagonal
-        at[self.diagonal], at[self.right] = at[self.face] * inverse, right * inverse
+        at[self.diagonal], at[self.x] = at[self.face] * inverse, right * inverse
 
     def take(self, first: Value, load: Value, right: Value) -> None:
         """Give it the equations of each row from `lone` on, in order; and then `finish`."""
@@ -145,7 +145,7 @@ class Elimination:
                 if self.width > 1:
                     self._eliminate(_Row(self, first), diagonal, right)
             with packed:
-                at[self.diagonal], at[self.right] = diagonal, right
+                at[self.diagonal], at[self.x] = diagonal, right
 
     @contextmanager
     def _each_single(self, backwards: bool = False) -> Iterator[_Single]:
@@ -163,12 +163,12 @@ class Elimination:
     def finish(self, engine: Fields, site: Value) -> None:
         code = self.code
         with self._each_single() as single:
-            self._eliminate(single, single[self.diagonal], single[self.right])
+            self._eliminate(single, single[self.diagonal], single[self.x])
         # These stay 0 for as long as all is finite.
         tallies = {width: code.variable(code.number(0, width)) for width in (1, self.width)}
 
         def substitute(at: _Row | _Single) -> None:
-            at[self.x] = new = code.fma(at[self.diagonal], at.of_parent(self.x), at[self.right])
+            at[self.x] = new = code.fma(at[self.diagonal], at.of_parent(self.x), at[self.x])
             tallies[at.width].value = code.fma(new, 0, tallies[at.width].value)
 
         self.from_the_roots(substitute)
@@ -212,21 +212,21 @@ class _Solver:
     def step_forward(self) -> None:
         """A forward Euler step, for Runge-Kutta's stages."""
         code, width, (area, current, conductance, injected) = self.code, self.width, self.membrane
-        tree, x = self.elimination, self.x
+        tree, x, inflow = self.elimination, self.x, self.elimination.diagonal
         with code.each(0, tree.size, width) as first:
             at = _Lanes(first, width)
-            at[tree.right] = at[injected] - PER_AREA * at[area] * at[current]
+            at[inflow] = at[injected] - PER_AREA * at[area] * at[current]
             at[current] = at[conductance] = code.number(0, width)
 
         def add_flows(at: _Row | _Single) -> None:
             own = at[x]
-            [total] = at.over_children(lambda child, sum: (sum + child(tree.face) * (child(x) - own),), at[tree.right])
-            at[tree.right] = total + at[tree.face] * (at.of_parent(x) - own)
+            [total] = at.over_children(lambda child, sum: (sum + child(tree.face) * (child(x) - own),), at[inflow])
+            at[inflow] = total + at[tree.face] * (at.of_parent(x) - own)
 
         tree.from_the_roots(add_flows)
         with code.each(0, tree.size, width) as first:
             at = _Lanes(first, width)
-            at[x] = new = at[x] + at[tree.right] / (at[self.capacity] * self.rate)
+            at[x] = new = at[x] + at[inflow] / (at[self.capacity] * self.rate)
             check_finite(code, self.engine, new, self.tree.address)
 
 
