@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ranvier.dslc.diagnostics import nearest
+from ranvier.runtime.engine.model import Floats
 from ranvier.runtime.morphology.policies import cv_policy, cv_policy_explicit
+from ranvier.runtime.morphology.primitives import Cables
+from ranvier.runtime.morphology.provider import Provider
 from ranvier.runtime.morphology.readers.loaded import SOMA, loaded_morphology, nml_metadata
 from ranvier.runtime.morphology.readers.nml_cell import Cell
 from ranvier.runtime.morphology.readers.nml_stitching import stitch
@@ -78,6 +81,15 @@ class Anatomy:
         """The least and the greatest path length from the root."""
         branch, start, end = self._cables.take(np.array(self.pieces_of(places)))
         return float(self._shape.depth_at(branch, start).min()), float(self._shape.depth_at(branch, end).max())
+
+    def parts(self, places: Iterable[int], count: int) -> Cables:
+        """Each piece of some places, cut into so many."""
+        branch, start, end = self._cables.take(np.array(self.pieces_of(places), np.int64))
+        cuts = np.linspace(start, end, count + 1)
+        return Cables(np.tile(branch, count), cuts[:-1].ravel(), cuts[1:].ravel())
+
+    def evaluate(self, iexpr: str, cables: Cables) -> Floats:
+        return Provider(self.loaded.morphology, ()).evaluate(iexpr, cables)
 
     def region(self, places: Places) -> str:
         if places == self.everywhere:

@@ -28,6 +28,8 @@ def _names(anatomy: Anatomy) -> tuple[list[str], dict[str, int]]:
     for number, (pieces, count) in enumerate(anatomy.sections):
         tag = tags[pieces[0]] or SOMA * (anatomy.owners[pieces[0]] == anatomy.soma)
         name = f"{TAG_NAMES.get(tag, 'section')}_{number}"
+        while name in anatomy.groups and anatomy.pieces_of(anatomy.groups[name]) != pieces:
+            name = name.replace("_", "__", 1)  # the file has this name for something else
         name = metadata.names[pieces[0]] if isinstance(metadata, genesis_metadata) else name
         divisions[name] = count
         for piece in pieces:

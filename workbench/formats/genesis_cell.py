@@ -12,7 +12,7 @@ from ranvier.workbench.formats.anatomy import Anatomy
 from ranvier.workbench.formats.formulas import identifier
 from ranvier.workbench.formats.library import Library
 from ranvier.workbench.formats.plan import Plan, Use, by_value
-from ranvier.workbench.formats.version1.pools import PoolType
+from ranvier.workbench.formats.version1.pools import PoolType, fill_pools
 from ranvier.workbench.gates.channel import Channel
 
 _LEAK = "leak"
@@ -135,6 +135,7 @@ def read_cell(source: Source, library: Library) -> Plan:
             f"`{name}` is not set, so MOOSE's {_MOOSE_DEFAULTS[name]:g} is used", word, f"add `*set_global {name} ...`"
         )
     plan = reader.plan
+    fill_pools(plan)
     plan.uses = [Use(name, at, dict(items)) for name, found in reader.settings.items() for items, at in by_value(found)]
     plan.lopsided = frozenset(place for place, each in enumerate(parts) if not each.symmetric)
     return plan

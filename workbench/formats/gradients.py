@@ -2,17 +2,22 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.expr import Expr
 from ranvier.dslc.ir.graph import rewrite
 from ranvier.runtime.chemistry.formula import symbol, written_out
+from ranvier.runtime.morphology.readers.reports import line_span, warn
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.anatomy import Anatomy, Places
-from ranvier.workbench.formats.formulas import located, names_in, parsed, shortened
+from ranvier.workbench.formats.elements import located
+from ranvier.workbench.formats.formulas import MAX_FORMULA_CHARACTERS, names_in, parsed, shortened
 
 DISTANCE = symbol("p")
 
-_LONGEST = 100_000
+# A density is checked at the middles of this many parts of each segment.
+_SAMPLES = 16
 _FORMS = {
     "add": "(add {} {})", "sub": "(sub {} {})", "mul": "(mul {} {})", "div": "(div {} {})", "neg": "(mul -1 {})",
     "exp": "(exp {})", "log": "(log {})", "log10": "(div (log {}) (log 10))", "sqrt": "(exp (mul 0.5 (log {})))",
@@ -32,9 +37,28 @@ def iexpr(tree: Expr) -> str:
             raise ModelError(f"`{current.op}` is not supported in a non-uniform density")
         else:
             texts[current] = "(distance (root))" if current is DISTANCE else f"(scalar {float(current.value)!r})"
-        if len(texts[current]) > _LONGEST:
-            raise ModelError(f"written out, this density is longer than the limit of {_LONGEST:,} characters")
+        if len(texts[current]) > MAX_FORMULA_CHARACTERS:
+            raise ModelError(
+                f"written out, this density is longer than the limit of {MAX_FORMULA_CHARACTERS:,} characters"
+            )
     return texts[tree]
+
+
+def warn_of_negative(element: Element, where: str = "") -> None:
+    hint = "a channel with such a density drives the voltage away from its reversal potential"
+    warn(f"this density is negative{where}, and is used as it is", line_span(element.source, element.line), hint)
+
+
+def _check(text: str, value: Element, anatomy: Anatomy, places: Places) -> None:
+    parts = anatomy.parts(places, _SAMPLES)
+    try:
+        found = anatomy.evaluate(text, parts)
+    except ModelError:
+        hint = "each term must be finite on the whole group, even where a condition leaves it out"
+        raise value.error("this density is infinite or not a number on some of its segments", hint) from None
+    if (negative := found < -1e-12 * np.abs(found).max(initial=0)).any():
+        distance = anatomy.evaluate(iexpr(DISTANCE), parts)[negative]
+        warn_of_negative(value, f" at about {distance.min():.3g} to {distance.max():.3g} µm from the root")
 
 
 @dataclass(frozen=True)
@@ -59,13 +83,14 @@ class Ruler:
             (distal.number("normalizationEnd", -1e15, 1e15) - start) / (greatest - least)
         ) + start
 
-    def formula(self, value: Element, anatomy: Anatomy) -> Expr:
-        """The `value` of an element, in terms of `DISTANCE`."""
+    def formula(self, value: Element, anatomy: Anatomy, places: Places) -> Expr:
+        """The `value` of an element, in terms of `DISTANCE`, for a density on some places."""
         tree, variable = parsed(value.word("value"), value), self.element.word("variable")
         for name in names_in(tree):
             if name != variable:
                 raise value.error(f"`{name}` is not defined", f"the variable of this density is `{variable}`")
         [tree] = rewrite([tree], {symbol(variable): self._measure(anatomy)})
         with located(value):
-            iexpr(tree)
+            text = iexpr(tree)
+        _check(text, value, anatomy, places)
         return tree

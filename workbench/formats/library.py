@@ -9,7 +9,8 @@ from ranvier.dslc.diagnostics import ModelError, Source, Span, nearest
 from ranvier.dslc.text import read_source
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.document import Document, File, single
-from ranvier.workbench.formats.formulas import identifier, only
+from ranvier.workbench.formats.elements import only
+from ranvier.workbench.formats.formulas import identifier
 from ranvier.workbench.formats.mechanism import Mechanism
 from ranvier.workbench.formats.neuroml2_mechanisms import READERS, kind_of
 from ranvier.workbench.formats.plan import AnyMechanism

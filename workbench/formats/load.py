@@ -93,6 +93,8 @@ def load_mechanisms(*files: File, names: list[str] | None = None, phi: str | Non
 
     `phi` says what the `phi` of a ChannelML pool multiplies: the current `"density"`, or the whole `"current"`.
     """
+    if isinstance(names, str):
+        raise TypeError(f"`names` takes a list, such as [{names!r}]")
     library = Library(phi)
     for file in files:
         document, before = Document(read_source(file)), dict(library.readers)

@@ -8,8 +8,9 @@ from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.anatomy import Places, check_lengths, divisions, of_neuroml
 from ranvier.workbench.formats.currents import Law
 from ranvier.workbench.formats.document import Document, single
-from ranvier.workbench.formats.formulas import REMARKS, identifier, only, only_attributes
-from ranvier.workbench.formats.gradients import Ruler
+from ranvier.workbench.formats.elements import REMARKS, only, only_attributes
+from ranvier.workbench.formats.formulas import identifier
+from ranvier.workbench.formats.gradients import Ruler, warn_of_negative
 from ranvier.workbench.formats.lems.measures import quantity
 from ranvier.workbench.formats.mechanism import IONS
 from ranvier.workbench.formats.neuroml2_mechanisms import kind_of, read_channel, read_pool, read_synapse
@@ -139,7 +140,8 @@ class _Reader:
         value = single(element.all("inhomogeneousValue"), "<inhomogeneousValue>")
         if (name := value.word("inhomogeneousParameter")) not in self.rulers:
             raise value.error(f"no <inhomogeneousParameter> has the id `{name}`", nearest(name, self.rulers))
-        return self._places(element), self.rulers[name].formula(value, self.anatomy)
+        places = self._places(element)
+        return places, self.rulers[name].formula(value, self.anatomy, places)
 
     def density(self, element: Element) -> None:
         _, amount, *others = _DENSITIES[element.name]
@@ -163,6 +165,8 @@ class _Reader:
         else:
             spreads = [(self._places(element), _rounded(coherent * quantity(element, amount, size)), {})]
         for places, value, gradients in spreads:
+            if value < 0:
+                warn_of_negative(element)
             name = self._channel(element, source, law, places)
             known = self.plan.mechanisms[name]._entry.description.parameters
             given = {each: number for each, number in values.items() if each in known}
@@ -207,8 +211,12 @@ class _Reader:
 
 
 def _temperature(document: Document) -> float | None:
-    networks = (each for each in document.elements if each.name == "network" and "temperature" in each.attributes)
-    stated = {quantity(each, "temperature", "temperature") for each in networks}
+    stated = set[float]()
+    for each in document.elements:
+        if each.name == "network" and "temperature" in each.attributes:
+            if (kelvin := quantity(each, "temperature", "temperature")) <= 0:
+                raise each.error("the temperature must be above absolute zero", "write it like `6.3 degC`")
+            stated.add(kelvin)
     return stated.pop() if len(stated) == 1 else None
 
 

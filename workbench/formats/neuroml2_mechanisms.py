@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.currents import Law, channel
 from ranvier.workbench.formats.document import Document
-from ranvier.workbench.formats.formulas import identifier, located
+from ranvier.workbench.formats.elements import located
+from ranvier.workbench.formats.formulas import identifier
 from ranvier.workbench.formats.lems.component import Component, Scope, Value
 from ranvier.workbench.formats.lems.core import CORE
 from ranvier.workbench.formats.lems.measures import NONE, ZERO_CELSIUS, dimension

@@ -174,3 +174,18 @@ def test_the_meaning_of_phi_is_not_guessed(write):
     path = write("channels.xml", CHANNELML.format(size='<fixed_pool_info phi="1"/>', fixed="yes"))
     with pytest.raises(ModelError, match=r"channels\.xml:14:.*`phi` may multiply"):
         formats.load_mechanisms(path)
+
+
+@pytest.mark.parametrize("name", ["ball.xml", "ball.p"])
+def test_a_channel_fills_a_pool_of_an_unusual_ion_that_is_in_another_file(write, simulate, name):
+    text = CHANNELML.format(size="", fixed="yes").replace('"ca"', '"Ca"')
+    channels, _, pool = text.partition("<ion_concentration")
+    pool = f'<channelml units="Physiological Units"><ion name="Ca" charge="2"/><ion_concentration{pool}'
+    mechanisms = [write("channels.xml", f"{channels}</channelml>"), write("pool.xml", pool)]
+    gain = 3 / (2 * F * RADIUS)
+    settings = "".join(f"*set_global {each}\n" for each in ("RM 1", "RA 1", "CM 0.01", "EREST_ACT -0.06"))
+    genesis = f"{settings}soma none 0 0 0 10 calcium 0.3 kca 10 pool {-gain / AREA}"
+    path = write(name, genesis if name == "ball.p" else MORPHML.replace('"ca"', '"Ca"'))
+    times, [voltage] = simulate(formats.load_cell(path, mechanisms=mechanisms), 0.02 * (name == "ball.p"), 30, 0.001)
+    expected = integrated(fixed, lambda i, c: gain * i - (c - 1e-4) / 0.01, times, 1e-4, 1, gated=False)
+    np.testing.assert_allclose(voltage, expected, atol=0.02)

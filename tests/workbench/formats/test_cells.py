@@ -141,3 +141,12 @@ def test_a_segment_gets_its_current_once_however_its_cable_is_cut(write, divisio
     simulation = formats.load_cell(write("rod.xml", text)).neuron().simulation()
     simulation.run(1)
     assert simulation.get("v") == pytest.approx([-60 + 2 * 0.01 / (np.pi * 100 * 1e-5)] * divisions, abs=1e-3)
+
+
+def test_a_section_of_a_neuron_is_not_taken_for_a_group_of_the_file(files, write):
+    write("squid.channels.nml", (files / "squid.channels.nml").read_text())
+    text = (files / "branched.cell.nml").read_text().replace('"trunk"', '"axon_1"').replace('"firing"', '"soma_2"')
+    cell = formats.load_cell(write("renamed.nml", text)).neuron()
+    assert cell.locations("v", "axon_1").path == pytest.approx([30, 90, 150, 210, 270])
+    [detector] = cell.run(0.1).spikes
+    assert cell.locations("v", detector.removeprefix("spike/")).diameter == pytest.approx([20])

@@ -1,4 +1,4 @@
-"""What a NeuroML file may not hold, and the forms in which an ordinary one may come."""
+"""What a NeuroML file may not hold, and what is warned of."""
 
 import random
 import re
@@ -53,6 +53,9 @@ def load(files, write):
         (CELL, "<spikeThresh", '<channelDensityNernst ionChannel="pas" ion="k"/><spikeThresh', "for the ion `k`"),
         (CELL, 'parameter="condDensity"', 'parameter="erev"', "a non-uniform `erev` is not supported"),
         (CELL, "H(q - 0.4)", "sin(q)", "`sin` is not supported in a non-uniform density"),
+        (CELL, "H(q - 0.4)", "log(q - 0.4)", "this density is infinite or not a number"),
+        (CELL, '"10 degC"', '"0"', "the temperature must be above absolute zero"),
+        (CHANNELS, 'scale="10mV"', 'scale="0mV"', "`scale` cannot be 0"),
         (CELL, 'metric="Path Length from root"', 'metric="Radial"', "the metric `Radial` is not supported"),
         (CELL, '"0.1 kohm_cm"', '"0 kohm_cm"', "the resistivity must be positive"),
         (CELL, "<network", '<izhikevichCell id="other"/><network', "there are 2 cells"),
@@ -101,6 +104,27 @@ def test_densities_that_overlap_add_up_with_a_warning(load):
     assert leaks == {"branched::pas": 3e-4, "branched::pas_2": 1e-4}
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new", "where"),
+    [
+        (CELL, "3 S_per_m2", "-3 S_per_m2", ""),
+        # The trunk is from 20 to 320 µm, and its last segment is checked every 12.5 µm.
+        (CELL, "50 + 200 * q * H(q - 0.4)", "50 - 100 * q", " at about 176 to 314 µm from the root"),
+        (MORPHML, "5 + (p > 140", "170 - p + 0 * (p > 140", " at about 176 to 314 µm from the root"),
+    ],
+)
+def test_a_negative_density_is_warned_of_at_its_line(files, load, name, old, new, where):
+    line = (files / name).read_text().partition(old)[0].count("\n") + 1
+    with pytest.warns(ModelWarning, match=rf"{name}:{line}:\d+: warning: this density is negative{where},"):
+        load(name, lambda text: text.replace(old, new, 1))
+
+
+def test_two_mechanisms_do_not_become_one_by_their_names(load):
+    more = "".join(f'<mechanism name="{name}" passive_conductance="true"/>' for name in ("g-1", "g_1"))
+    with pytest.raises(ModelError, match="`g-1` and `g_1` differ only in their signs"):
+        load(MORPHML, lambda text: text.replace("<spec_capacitance>", f"{more}<spec_capacitance>"))
+
+
 def test_a_leak_with_no_reversal_potential_rests_at_the_initial_voltage_with_a_warning(load):
     with pytest.warns(ModelWarning, match="`pas` has no `e` on 4 segments"):
         decor = load(MORPHML, lambda text: re.sub(r'<parameter name="e" value="-54.3">.*', "", text)).decor()
@@ -110,15 +134,6 @@ def test_a_leak_with_no_reversal_potential_rests_at_the_initial_voltage_with_a_w
 def test_a_synapse_that_is_not_supported_does_not_stop_a_cell_but_is_named(load):
     with pytest.warns(ModelWarning, match=r"(?s)`both` is left out.*`doubleSynapse` is not supported"):
         load(CELL, lambda text: text.replace("<network", '<doubleSynapse id="both"/><network'))
-
-
-@pytest.mark.parametrize("name", [CHANNELS, CHANNELML])
-@pytest.mark.parametrize(("encoding", "end"), [("utf-16", "\r\n"), ("utf-8-sig", "\r"), ("latin-1", "\n")])
-def test_encodings_and_line_ends_change_nothing(files, tmp_path, name, encoding, end):
-    path = tmp_path / f"é {name.upper()}"
-    path.write_bytes(f"{(files / name).read_text()}<!-- µ -->".replace("\n", end).encode(encoding))
-    found, clean = (formats.load_mechanisms(each, names=["sodium"])["sodium"] for each in (path, files / name))
-    assert found.source == clean.source
 
 
 @pytest.mark.parametrize("name", [CELL, CHANNELS, MORPHML, CHANNELML])

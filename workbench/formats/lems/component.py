@@ -11,7 +11,8 @@ from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.ir.expr import ZERO
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.document import Document
-from ranvier.workbench.formats.formulas import REMARKS, identifier, located, names_in, parsed, shortened, substituted
+from ranvier.workbench.formats.elements import REMARKS, located
+from ranvier.workbench.formats.formulas import identifier, names_in, parsed, shortened, substituted
 from ranvier.workbench.formats.lems.dimensions import common, dimension_of
 from ranvier.workbench.formats.lems.measures import NONE, Dimension, dimension, in_words, product, quantity
 from ranvier.workbench.formats.lems.types import Derived, Formula
@@ -155,6 +156,8 @@ class Component:
         number = quantity(self.element, name, size)
         if name == "instances" and not (number >= 0 and number.is_integer()):
             raise self.element.error(f"`instances` must be a whole number that is not negative, not {number:g}")
+        if name == "scale" and not number and self.type.name.startswith("HH"):
+            raise self.element.error("`scale` cannot be 0")
         if not self.scope.adjustable:
             return Value(lifted(number), size)
         return Value(Parameter(unused_name(name, self.scope.taken), number, _UNITS.get(size, "")), size)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ranvier.runtime.morphology.readers.xml_tree import Element
-from ranvier.workbench.formats.formulas import only
+from ranvier.workbench.formats.elements import only
 from ranvier.workbench.formats.lems.measures import Dimension, declared_dimension, quantity
 
 

@@ -11,13 +11,14 @@ from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.anatomy import Places, check_lengths, divisions, of_neuroml
 from ranvier.workbench.formats.currents import Law, channel
 from ranvier.workbench.formats.document import single
-from ranvier.workbench.formats.formulas import identifier, only
+from ranvier.workbench.formats.elements import only
+from ranvier.workbench.formats.formulas import identifier
 from ranvier.workbench.formats.gradients import Ruler
 from ranvier.workbench.formats.library import Library
 from ranvier.workbench.formats.mechanism import Mechanism
 from ranvier.workbench.formats.plan import PASSIVE, AnyMechanism, Plan, Use, by_value
 from ranvier.workbench.formats.version1.channels import ChannelType
-from ranvier.workbench.formats.version1.pools import PoolType
+from ranvier.workbench.formats.version1.pools import PoolType, fill_pools
 from ranvier.workbench.formats.version1.units import number, units_of
 from ranvier.workbench.gates.channel import Channel
 
@@ -59,6 +60,7 @@ class _Reader:
         }
         self.plan = Plan(identifier(element.word("name")), line_span(element.source, element.line), self.anatomy)
         self.settings: dict[str, _Settings] = defaultdict(lambda: defaultdict(dict))
+        self.written: dict[str, str] = {}
         self.bare: dict[str, Element] = {}
         self.reversals: dict[str, dict[int, float]] = defaultdict(dict)
 
@@ -126,10 +128,12 @@ class _Reader:
         value = single(element.all("inhomogeneous_value"), "<inhomogeneous_value>")
         if (name := value.word("param_name")) not in self.rulers:
             raise value.error(f"no <inhomogeneous_param> is called `{name}`", nearest(name, self.rulers))
-        return self.rulers[name].formula(value, self.anatomy)
+        return self.rulers[name].formula(value, self.anatomy, self._places(element))
 
     def mechanism(self, element: Element) -> None:
         name = identifier(element.word("name"))
+        if (first := self.written.setdefault(name, element.word("name"))) != element.word("name"):
+            raise element.error(f"`{first}` and `{element.word('name')}` differ only in their signs", "rename one")
         used = self.plan.mechanisms[name] = self.plan.mechanisms.get(name) or self._found(element)
         changes = []
         for each, places in self._parameters(element, "group", "variable_parameter"):
@@ -191,6 +195,7 @@ class _Reader:
         for name, used in self.plan.mechanisms.items():
             if isinstance(used, PoolType):
                 self._pool(name, used)
+        fill_pools(self.plan)
         for name, used in list(self.plan.mechanisms.items()):
             if isinstance(used, ChannelType):
                 self._reversal(name, used)

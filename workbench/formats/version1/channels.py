@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from ranvier.dslc.diagnostics import nearest
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.document import single
-from ranvier.workbench.formats.formulas import identifier, located, names_in, only, only_attributes, parsed, substituted
+from ranvier.workbench.formats.elements import located, only, only_attributes
+from ranvier.workbench.formats.formulas import identifier, names_in, parsed, substituted
 from ranvier.workbench.formats.mechanism import IONS, unused_name
 from ranvier.workbench.formats.version1.units import Units, number
 from ranvier.workbench.gates.channel import Channel
@@ -30,6 +31,21 @@ class ChannelType(Channel):
     _fixed: bool
     _valences: dict[str, int]
     _parameters: dict[str, str]
+
+    def _carrying(self, ion: str) -> "ChannelType":
+        """The same channel, whose current is that ion's."""
+        own = self._entry.description.parameters
+        title = f"{self.name}, a ChannelML channel"
+        made = ChannelType(
+            self.name, self.open_fraction, gbar=own["gbar"].default, e=own["e"].default, ion=ion, title=title
+        )
+        made._species, made._fixed, made._valences, made._parameters = (
+            ion,
+            self._fixed,
+            self._valences,
+            self._parameters,
+        )
+        return made
 
 
 def _evaluated(element: Element, known: Mapping[str, Expression]) -> Expression:

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.document import single
-from ranvier.workbench.formats.formulas import identifier, only, only_attributes
+from ranvier.workbench.formats.elements import only, only_attributes
+from ranvier.workbench.formats.formulas import identifier
 from ranvier.workbench.formats.lems.core import FARADAY
 from ranvier.workbench.formats.mechanism import Dynamics, Mechanism, State, area, diameter
-from ranvier.workbench.formats.plan import IONS
+from ranvier.workbench.formats.plan import IONS, Plan
+from ranvier.workbench.formats.version1.channels import ChannelType
 from ranvier.workbench.formats.version1.units import Units, number, states
 from ranvier.workbench.gates.expression import Expression, where
 from ranvier.workbench.gates.functions import maximum, minimum
@@ -112,3 +114,13 @@ def read_pool(element: Element, holder: Element, units: Units, phi: str | None) 
     rest = number(model, "resting_conc", units.mM)
     pool = Pool(identifier(ion), valence, rest, tau, ceiling, *_filling(model, units, phi))
     return PoolType(identifier(element.word("name")), pool, units)
+
+
+def fill_pools(plan: Plan) -> None:
+    """Make each channel carry its ion if the cell has a pool of that, which the channel's own file cannot know."""
+    pooled = {each.ion for each in plan.mechanisms.values() if isinstance(each, Mechanism)}
+    for name, each in plan.mechanisms.items():
+        if isinstance(each, ChannelType) and each._species and (ion := identifier(each._species)) in pooled:
+            use = each._entry.description.ions.get(ion)
+            if use is None or "current" not in use.writes:
+                plan.mechanisms[name] = each._carrying(ion)

@@ -2,7 +2,8 @@
 
 from ranvier.runtime.morphology.readers.xml_tree import Element
 from ranvier.workbench.formats.document import Document, single
-from ranvier.workbench.formats.formulas import REMARKS, identifier, only
+from ranvier.workbench.formats.elements import REMARKS, only
+from ranvier.workbench.formats.formulas import identifier
 from ranvier.workbench.formats.mechanism import Mechanism
 from ranvier.workbench.formats.neuroml2_mechanisms import read_synapse as read_version_2
 from ranvier.workbench.formats.version1.units import Units, number
