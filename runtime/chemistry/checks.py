@@ -1,9 +1,13 @@
 """Checks of single values. Each gives the value back, or raises an error that says `what` it is."""
 
 import math
+import operator
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ranvier.dslc.diagnostics import ModelError, nearest
 
@@ -32,6 +36,38 @@ def positive(value: Any, what: str) -> float:
     if finite(value, what) <= 0:
         raise ModelError(f"{what} must be positive, not {value:g}")
     return float(value)
+
+
+def whole(value: int, what: str, least: int, limit: int) -> int:
+    try:
+        found = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{what} must be a whole number, not {value!r}") from None
+    if not least <= found <= limit:
+        raise ModelError(f"{what} must be between {least} and {limit:,}, not {found:,}")
+    return found
+
+
+def series(value: Any, what: str) -> NDArray[np.float64]:
+    """A copy that cannot be written to."""
+    try:
+        found = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise TypeError(f"{what} must be a list of plain numbers") from None
+    if found.ndim != 1 or not found.size or not np.isfinite(found).all():
+        raise ModelError(f"{what} must be a list of finite numbers")
+    found.flags.writeable = False
+    return found
+
+
+def flag(value: Any, what: str) -> bool:
+    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+        raise TypeError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def checked_seed(value: Any) -> int:
+    return whole(value, "`seed`", 0, 2**52 - 1)
 
 
 def checked_rtol(value: Any) -> float:

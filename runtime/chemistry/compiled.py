@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ranvier.runtime.chemistry.parts import Floats, Part, replacement
+from ranvier.runtime.chemistry.parts import Floats, Part
 from ranvier.runtime.chemistry.program import Program
 from ranvier.runtime.chemistry.system import MOLECULES, SCALE, TOLERANCE, System
 
@@ -28,9 +28,7 @@ class Compiled:
     def given(self, scale: float, molecules: float, tolerance: float) -> Floats:
         """The numbers as the model now gives them, for the `start` kernel."""
         for table in self.system.tables:
-            replacement(
-                *self.system.names.numbers[table.target], table.values.min(), f"`{table.target}`, in `{table.name}`,"
-            )
+            self.system.names.checked(table.target, table.values.min(), f"`{table.target}`, in `{table.name}`,")
         return np.array([fields[name] for fields, name in self._fields] + [scale, molecules, tolerance])
 
     def program(self, method: str, purpose: str, width: int = 1) -> Program:

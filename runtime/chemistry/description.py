@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.chemistry import parts as kinds
 from ranvier.runtime.chemistry import tables
-from ranvier.runtime.chemistry.checks import not_negative
+from ranvier.runtime.chemistry.checks import flag, not_negative
 from ranvier.runtime.chemistry.formula import RESERVED
 from ranvier.runtime.chemistry.names import numbers_of, of_kind
 from ranvier.runtime.chemistry.parsing import Equation, parse_equation
@@ -28,6 +28,14 @@ class Description:
         self._parts: dict[str, Part] = {}
         self._compartments: list[str] = []
         self._counters: dict[str, Iterator[int]] = {}
+
+    @property
+    def units(self) -> Units:
+        return self._units
+
+    @units.setter
+    def units(self, units: Units) -> None:
+        self._units = kinds.checked_units(units)
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._parts:
@@ -78,7 +86,7 @@ class Description:
             if gives and vars(rule)["target"] == name:
                 raise ModelError(f"`{name}` is set by `{rule.name}`, so a value for it would have no effect")
         part, field = numbers[name]
-        setattr(part, field, kinds.replacement(part, field, value, f"`{name}`"))
+        setattr(part, field, part._checked(field, value, f"`{name}`"))
 
     def add(self, part: P) -> P:
         if not isinstance(part, Part):
@@ -152,8 +160,9 @@ class Description:
         if concentration is not None and count is not None:
             raise ModelError(f"`{name}` is given both a concentration and a count")
         concentration = self.units._convert(concentration, "concentration", "`concentration`")
-        given_as, initial = ("concentration", concentration or 0) if count is None else ("count", count)
-        initial, home = not_negative(initial, f"the {given_as} of `{name}`"), self._home(compartment)
+        given_as, initial = ("concentration", concentration) if count is None else ("count", count)
+        initial = 0.0 if initial is None else not_negative(initial, f"the {given_as} of `{name}`")
+        home = self._home(compartment)
         return self.add(
             kinds.Pool(self._fresh(name, "pool"), home, initial, given_as, buffered, False, diffusion, motor)
         )
@@ -195,6 +204,7 @@ class Description:
         if parsed.reversible or not parsed.reactants:
             raise ModelError(f"an enzyme turns substrates into products, as in `S -> P`, and not as in `{equation}`")
         name, km = self._fresh(name, "enzyme"), self.units._convert(km, "concentration", "`km`")
+        complex = complex if isinstance(complex, str) else flag(complex or False, "`complex`")
         bound = f"{name}_complex" if complex is True else complex or None
         if complex is True and bound in self._parts and name not in self._parts:
             raise ModelError(f"`{self.name}` already has a part named `{bound}`", hint=f"pass `complex={bound!r}`")
@@ -213,10 +223,14 @@ class Description:
 
     def _setter(self, part: P, target: str) -> P:
         """A target that is not yet in the model becomes a parameter."""
+        if not isinstance(target, str):
+            raise TypeError(f"the `target` must be a name, not a {type(target).__name__}")
+        if target == part.name and target not in self._parts:
+            raise ModelError(f"`{target}` cannot name both a number and what sets it", hint="choose another `name`")
         is_new = target not in self._parts and "." not in target
-        parameter = kinds.Parameter(self._fresh(target, ""), 0.0)
+        parameters = [kinds.Parameter(self._fresh(target, "parameter"), 0.0)] if is_new else []
         self.add(part)
-        if is_new:
+        for parameter in parameters:
             self.add(parameter)
         return part
 
@@ -232,15 +246,16 @@ class Description:
         values: ArrayLike | quantity,
         *,
         interpolate: bool = True,
-        period: float | None = None,
+        period: float | quantity | None = None,
         name: str | None = None,
     ) -> kinds.Table:
         """Sets a number from samples. Before the first and after the last it keeps their values."""
         is_pool = isinstance(pool := self._parts.get(target), kinds.Pool) and not pool.as_amount
         if isinstance(values, quantity) and not is_pool:
             raise TypeError(f"`{target}` is not a concentration, so its values must be plain numbers")
-        series = self.units._convert(times, "time", "`times`"), self.units._convert(values, "concentration", "`values`")
-        table = kinds.Table(self._fresh(name, "table"), target, series[0], series[1], interpolate, period)
+        levels: Any = self.units._convert(values, "concentration", "`values`") if is_pool else values
+        knots, length = self.units._convert(times, "time", "`times`"), self.units._convert(period, "time", "`period`")
+        table = kinds.Table(self._fresh(name, "table"), target, knots, levels, interpolate, length)
         tables.check(table)
         return self._setter(table, target)
 

@@ -6,8 +6,10 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import numpy as np
 
+from ranvier.runtime.chemistry.checks import whole
 from ranvier.runtime.chemistry.parts import Floats
-from ranvier.runtime.chemistry.simulation import Simulation, check_size, whole
+from ranvier.runtime.chemistry.sampling import check_size
+from ranvier.runtime.chemistry.simulation import Simulation
 from ranvier.runtime.chemistry.time_course import TimeCourse
 
 
@@ -35,4 +37,4 @@ def run_ensemble(start: Callable[[], Simulation], runs: int, samples: Floats, th
         finally:
             for simulation in simulations:
                 simulation._cancelled = True
-    return TimeCourse(first._system, first._units, samples, recorded, first._stored.copy())
+    return first._course(samples, recorded)

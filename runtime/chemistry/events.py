@@ -22,11 +22,8 @@ class Agenda:
     """The events that are under way. `seed` settles the order of those with equal priority."""
 
     def __init__(self, workspace: Workspace, seed: int) -> None:
-        self.workspace, self.system = workspace, workspace.program.system
-        system = self.system
-        self.events = [
-            Event(**{k: v for k, v in vars(event).items() if k[0] != "_"}) for event in system.names.events.values()
-        ]
+        system = workspace.program.system
+        self.workspace, self.system, self.events = workspace, system, system.events
         self._places = {key: k for k, key in enumerate([*system.formulas, *system.factors])}
         self._space = workspace.space("event", len(self._places))
         self._found: list[float] = []

@@ -4,18 +4,18 @@ import importlib
 from collections.abc import Iterable
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from ranvier.catalogues.files import write_atomically
 from ranvier.dslc.text import PathLike
 from ranvier.runtime.chemistry.analysis.conservation import ConservationLaw, conservation_laws
 from ranvier.runtime.chemistry.analysis.dose_response import DoseResponse, dose_response
 from ranvier.runtime.chemistry.analysis.graph import Graph, reaction_graph
 from ranvier.runtime.chemistry.analysis.steady_states import SteadyState, steady_states
+from ranvier.runtime.chemistry.checks import whole
 from ranvier.runtime.chemistry.compiled import Compiled
 from ranvier.runtime.chemistry.description import Description
 from ranvier.runtime.chemistry.ensemble import run_ensemble
-from ranvier.runtime.chemistry.simulation import Duration, Simulation, sample_times, whole
+from ranvier.runtime.chemistry.sampling import Duration, Times, sample_times
+from ranvier.runtime.chemistry.simulation import Simulation
 from ranvier.runtime.chemistry.time_course import TimeCourse
 
 
@@ -38,7 +38,7 @@ class Model(Description):
         duration: Duration = None,
         points: int = 201,
         *,
-        times: ArrayLike | None = None,
+        times: Times = None,
         method: str = "deterministic",
         seed: int = 0,
         rtol: float = 1e-7,
@@ -57,7 +57,7 @@ class Model(Description):
         duration: Duration = None,
         points: int = 201,
         *,
-        times: ArrayLike | None = None,
+        times: Times = None,
         seed: int = 0,
         threads: int | None = None,
         max_step: float | None = None,

@@ -1,7 +1,7 @@
 """What each name in a model stands for, and whether the parts fit together."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.runtime.chemistry.formula import span_of
@@ -70,6 +70,17 @@ class Names:
             self.functions[part.target] = part
         else:
             (self.derivatives if kind == "derivative" else self.initials)[part.target] = part
+
+    def holder(self, name: str) -> tuple[Part, str]:
+        """The part and the field that hold a number."""
+        if name not in self.numbers:
+            raise ModelError(f"the model has no number `{name}`", hint=nearest(str(name), self.numbers))
+        return self.numbers[name]
+
+    def checked(self, name: str, value: Any, what: str | None = None) -> float:
+        """A value, if it is one that the number can have."""
+        part, field = self.holder(name)
+        return float(part._checked(field, value, what or f"`{name}`"))
 
     def reacts(self, pool: str) -> bool:
         """Whether reactions change a pool."""

@@ -4,7 +4,7 @@ Unless a model's `units` say otherwise, concentrations are in mM, volumes in m³
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.ir.expr import const
 from ranvier.runtime import units
-from ranvier.runtime.chemistry.checks import Check, finite, not_negative, number, one_of, positive
+from ranvier.runtime.chemistry.checks import Check, finite, flag, not_negative, number, one_of, positive, series
 from ranvier.runtime.chemistry.formula import Formula, number_text, quoted
 from ranvier.runtime.chemistry.parsing import parse_formula
 
@@ -38,15 +38,26 @@ class Units(NamedTuple):
         return 1.0 if math.isclose(count, 1) else count
 
     def _convert(self, value: Any, kind: str, what: str) -> Any:
-        """A quantity of `ranvier.units` as a number in these units; a plain number as it is."""
-        if not isinstance(value, units.quantity):
+        """A quantity of `ranvier.units`, or a list of them, in these units; anything else as it is."""
+        listed = isinstance(value, list | tuple) and any(isinstance(each, units.quantity) for each in value)
+        if not listed and not isinstance(value, units.quantity):
             return value
         unit, size = {
             "volume": (units.m3, self.volume),
             "concentration": (units.mM, self.amount / self.volume),
             "time": (units.s, self.time),
         }[kind]
-        return (units.values_in if np.ndim(value.value) else units.value_in)(value, unit, what) / size
+        return (units.values_in if listed or np.ndim(value.value) else units.value_in)(value, unit, what) / size
+
+
+def checked_units(given: Any) -> Units:
+    """An amount or a volume is NaN where a file mixes several units of it."""
+    if not isinstance(given, Units):
+        raise TypeError(f"`units` must be a `chemistry.Units`, not {type(given).__name__}")
+    for measure, size in given._asdict().items():
+        if not math.isnan(number(size, f"the unit of {measure}")) or measure == "time":
+            positive(size, f"the unit of {measure}")
+    return given
 
 
 def _formula(value: Any, what: str) -> Formula:
@@ -59,20 +70,21 @@ def _optional(check: Check) -> Check:
     return lambda value, what: None if value is None else check(value, what)
 
 
-def _pairs(value: Any) -> Any:
-    return value.items() if isinstance(value, Mapping) else value
+def _pairs(value: Any, what: str) -> list[Any]:
+    pairs = list(value.items() if isinstance(value, Mapping) else value if isinstance(value, Iterable) else [value])
+    if not all(isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str) for pair in pairs):
+        raise TypeError(f"{what} must be a dict whose keys are names, not {value!r}")
+    return pairs
+
+
+def _assignments(value: Any, what: str) -> tuple[tuple[str, Formula], ...]:
+    return tuple((name, _formula(text, what)) for name, text in _pairs(value, what))
 
 
 def _side(value: Any, what: str) -> Side:
-    return tuple((pool, count if isinstance(count, Formula) else finite(count, what)) for pool, count in _pairs(value))
-
-
-def _series(value: Any, what: str) -> Floats:
-    series = np.array(value, dtype=float)
-    if series.ndim != 1 or not series.size or not np.isfinite(series).all():
-        raise ModelError(f"{what} must be a list of finite numbers")
-    series.flags.writeable = False
-    return series
+    return tuple(
+        (pool, count if isinstance(count, Formula) else finite(count, what)) for pool, count in _pairs(value, what)
+    )
 
 
 @dataclass(eq=False)
@@ -97,10 +109,13 @@ class Part:
         if key == "name" and ("name" in vars(self) or not isinstance(value, str) or not value or "`" in value):
             raise ModelError(f"{value!r} cannot be the name: a name is text with no backtick, and is given once")
         if key in self._checks:
-            value = self._checks[key](value, f"the `{key}` of `{self.name}`")
+            value = self._checked(key, value, f"the `{key}` of `{self.name}`")
         vars(self)[key] = value
         if key not in self._data and key not in self._numbers.values():
             Part._edition[0] = object()
+
+    def _checked(self, key: str, value: Any, what: str) -> Any:
+        return self._checks[key](value, what)
 
     def _structure(self) -> tuple[Any, ...]:
         free = {*self._data, *self._numbers.values()}
@@ -135,7 +150,8 @@ class Pool(Part):
     """One species in one compartment. `initial` is a concentration, a count or an amount, as `given_as` says.
 
     No reaction changes a `buffered` pool. In a formula the name is its concentration, or its amount if `as_amount`.
-    `diffusion` (m²/s) and `motor` (m/s) only matter in space.
+    `diffusion` (m²/s) and `motor` (m/s) only matter in space. Only a pool that was made below zero, as SBML allows,
+    can be set so.
     """
 
     compartment: str
@@ -148,20 +164,23 @@ class Pool(Part):
     _checks: ClassVar = {
         "initial": finite,
         "given_as": one_of("concentration", "count", "amount"),
+        "buffered": flag,
+        "as_amount": flag,
         "diffusion": not_negative,
         "motor": finite,
     }
     _numbers: ClassVar = {"": "initial"}
     _data: ClassVar = ("diffusion", "motor")
 
+    def __post_init__(self) -> None:
+        vars(self)["_signed"] = self.initial < 0
+
+    def _checked(self, key: str, value: Any, what: str) -> Any:
+        unsigned = key == "initial" and not vars(self).get("_signed", True)
+        return not_negative(value, what) if unsigned else super()._checked(key, value, what)
+
     def _mentions(self) -> Iterator[tuple[str, str]]:
         yield self.compartment, "compartment"
-
-
-def replacement(part: Part, field: str, value: Any, what: str) -> float:
-    """A new value for one of a part's numbers. Only a pool that was made below zero, as SBML allows, can be set so."""
-    check = not_negative if isinstance(part, Pool) and part.initial >= 0 else part._checks[field]
-    return float(check(value, what))
 
 
 @dataclass(eq=False)
@@ -191,8 +210,8 @@ class Process(Part):
 
     def _mentions(self) -> Iterator[tuple[str, str]]:
         yield from ((pool, "pool") for pool, _ in self.reactants + self.products)
-        if self.compartment is not None:
-            yield self.compartment, "compartment"
+        if self.compartment is not None or not isinstance(self, Flux):
+            yield str(self.compartment), "compartment"
 
 
 @dataclass(eq=False)
@@ -235,7 +254,7 @@ class Flux(Process):
 
     rate: Formula
     reversible: bool = False
-    _checks: ClassVar = Process._checks | {"rate": _formula}
+    _checks: ClassVar = Process._checks | {"rate": _formula, "reversible": flag}
 
 
 @dataclass(eq=False)
@@ -260,7 +279,7 @@ class Table(Part):
     values: Floats = field(repr=False)
     interpolate: bool = True
     period: float | None = None
-    _checks: ClassVar = {"times": _series, "values": _series, "period": _optional(positive)}
+    _checks: ClassVar = {"times": series, "values": series, "interpolate": flag, "period": _optional(positive)}
     _data: ClassVar = ("times", "values", "period")
 
     def _mentions(self) -> Iterator[tuple[str, str]]:
@@ -280,9 +299,10 @@ class Event(Part):
     true_before_start: bool = False
     _checks: ClassVar = {
         "trigger": _formula,
-        "assignments": lambda value, what: tuple((name, _formula(text, what)) for name, text in _pairs(value)),
+        "assignments": _assignments,
         "delay": _optional(_formula),
         "priority": _optional(_formula),
+        **dict.fromkeys(("persistent", "values_from_trigger_time", "true_before_start"), flag),
     }
 
     def _formulas(self) -> Iterator[Formula]:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.extras import optional
 
 if TYPE_CHECKING:
@@ -70,16 +69,15 @@ def plot_course(course: "TimeCourse", names: Sequence[str], counts: bool, ax: An
 
 def plot_dose_response(curves: "DoseResponse", names: Sequence[str], ax: Any) -> Any:
     known = [name for name in curves.branches[0] if name != curves.name]
-    for name in set(names).difference(curves.branches[0]):
-        raise ModelError(f"the model has no pool `{name}`", hint=nearest(name, known))
+    series = [[branch[name] for branch in curves.branches] for name in names or known]
     ax, lines = _axes(ax), []
-    for name in names or known:
+    for levels in series:
         lines += ax.plot([], [])
-        for branch in curves.branches:
+        for branch, level in zip(curves.branches, levels, strict=True):
             # The dashes reach to the first stable point on either side, so that the curve has no gap.
             dashed = np.convolve(~branch.stable, [1, 1, 1])[1:-1] > 0
             for shown, style in ((branch.stable, "-"), (dashed, "--")):
-                ax.plot(branch.dose, np.where(shown, branch[name], np.nan), style, color=lines[-1].get_color())
+                ax.plot(branch.dose, np.where(shown, level, np.nan), style, color=lines[-1].get_color())
     ax.set_xscale("log" if curves.log else "linear")
     return _finish(ax, lines, names or known, _literal(curves.name), f"steady {_concentration(curves.units)}")
 

@@ -1,11 +1,13 @@
 """A network's machine code, and a workspace for it to run in."""
 
+import hashlib
 import threading
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ranvier.catalogues import cache as store
 from ranvier.dslc.ir.expr import Expr
+from ranvier.dslc.ir.graph import postorder
 from ranvier.dslc.records import address, aligned_zeros, ffi
 from ranvier.runtime import chemistry, engine
 from ranvier.runtime.chemistry.kernels import deterministic, stochastic
@@ -13,7 +15,7 @@ from ranvier.runtime.chemistry.kernels.plan import Plan
 from ranvier.runtime.chemistry.native.records import BATCH, KERNELS, MOST_DRAWS, SOLVER, STATE_SPACES
 from ranvier.runtime.chemistry.native.tableaux import SCRATCH_ARRAYS
 from ranvier.runtime.chemistry.parts import Floats
-from ranvier.runtime.chemistry.system import System, digest
+from ranvier.runtime.chemistry.system import System
 
 if TYPE_CHECKING:
     from ranvier.dslc.codegen.jit import Library
@@ -65,15 +67,25 @@ def voxel_phases(method: str, width: int) -> "Library":
     return _load(key, lambda unit: phases.emit(unit, method == "gillespie", width))[1]
 
 
+def _digest(roots: list[Expr]) -> str:
+    """Stands for some expressions in a key of the cache."""
+    numbers: dict[Expr, int] = {}
+    lines = []
+    for current in postorder(roots):
+        numbers[current] = len(numbers)
+        lines.append((current.op, current.value, [numbers[arg] for arg in current.args]))
+    return hashlib.sha256(repr([lines, [numbers[root] for root in roots]]).encode()).hexdigest()
+
+
 def _structure(system: System, method: str) -> list[Any]:
     """All that the kernels follow from."""
     rates: list[Any] = [*(stochastic.channels(system) if method == "gillespie" else system.terms)]
     roots: list[Expr] = [rate for _, rate, _ in rates] + system.tolerances
     roots += [*system.start.values(), *system.functions.values(), *system.formulas.values(), *system.factors.values()]
-    roots += [system.formulas[event.trigger] for event in system.names.events.values()]
+    roots += [system.formulas[event.trigger] for event in system.events]
     places = [[system.position[name] for name in names] for names in (system.start, system.functions, system.factors)]
     kinds = [name in system.names.pools for name in system.states]
-    return [digest(roots), [list(changes.items()) for _, _, changes in rates], places, kinds, len(system.order)]
+    return [_digest(roots), [list(changes.items()) for _, _, changes in rates], places, kinds, len(system.order)]
 
 
 def emit_kernels(unit: Any, system: System, method: str, purpose: str, width: int) -> dict[str, Any]:

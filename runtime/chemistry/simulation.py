@@ -1,33 +1,29 @@
 """One well-stirred model on its way through time."""
 
 import math
-import operator
 import threading
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ranvier.dslc.diagnostics import ModelError, ModelWarning, nearest
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.dslc.records import address
 from ranvier.runtime.chemistry import tables
-from ranvier.runtime.chemistry.checks import checked_rtol, one_of, positive
+from ranvier.runtime.chemistry.checks import checked_rtol, checked_seed, one_of, positive
+from ranvier.runtime.chemistry.description import Description
 from ranvier.runtime.chemistry.events import Agenda
-from ranvier.runtime.chemistry.faults import explain
+from ranvier.runtime.chemistry.faults import explain, warn_of_impossible_values
 from ranvier.runtime.chemistry.native import records
-from ranvier.runtime.chemistry.parts import AVOGADRO, Floats, Units, replacement
+from ranvier.runtime.chemistry.parts import AVOGADRO, Floats
 from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, course_loop
+from ranvier.runtime.chemistry.sampling import Duration, Times, sample_times
 from ranvier.runtime.chemistry.system import SCALE, TOLERANCE
 from ranvier.runtime.chemistry.time_course import TimeCourse
-from ranvier.runtime.units import quantity
 
 if TYPE_CHECKING:
     from ranvier.runtime.chemistry.model import Model
 
-Duration = float | quantity | None
-
-MAX_RECORDED_NUMBERS = 1 << 30
 MAX_STEPS_BETWEEN_SAMPLES = 20_000_000
 MAX_COUNT = 2.0**53
 
@@ -35,39 +31,6 @@ MAX_COUNT = 2.0**53
 _WORK_PER_CALL = 2_000_000
 # In one run whose rates vary with the time: for the deterministic method, and for Gillespie's.
 _LEAST_STEPS = 1_000, 10_000
-_FIRST_STEP = 1e-6
-
-
-def whole(value: int, what: str, least: int, limit: int) -> int:
-    try:
-        found = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{what} must be a whole number, not {value!r}") from None
-    if not least <= found <= limit:
-        raise ModelError(f"{what} must be between {least} and {limit:,}, not {found:,}")
-    return found
-
-
-def check_size(count: int) -> None:
-    if count > MAX_RECORDED_NUMBERS:
-        message = f"this would record {count:,} numbers, and the limit is {MAX_RECORDED_NUMBERS:,}"
-        raise ModelError(message, hint="ask for fewer points")
-
-
-def sample_times(start: float, duration: Duration, points: int, times: ArrayLike | None, columns: int) -> Floats:
-    if (duration is None) == (times is None):
-        raise TypeError("give either a `duration` or the `times` to sample")
-    if duration is not None:
-        check_size(whole(points, "`points`", 2, MAX_RECORDED_NUMBERS) * columns)
-        seconds = positive(Units()._convert(duration, "time", "`duration`"), "`duration`")
-        found = np.arange(points, dtype=float) * seconds / (points - 1) + start
-        found[-1] = start + seconds
-        return found
-    found = np.array(times, dtype=float)
-    if found.ndim != 1 or not found.size or not np.isfinite(found).all() or (np.diff(found, prepend=start) < 0).any():
-        raise ModelError(f"`times` must be finite, in rising order, and from {start:g} s on")
-    check_size(found.size * columns)
-    return found
 
 
 class Simulation:
@@ -86,6 +49,8 @@ class Simulation:
         atol: float | None = None,
         max_step: float | None = None,
     ) -> None:
+        if not isinstance(model, Description):
+            raise TypeError(f"expected a `chemistry.Model`, not {type(model).__name__}; `chemistry.load` reads a file")
         self._counted = one_of(*METHODS)(method, "the method") == "gillespie"
         self._compiled, self._units = model._compiled(), model.units
         self._system = self._compiled.system
@@ -100,7 +65,7 @@ class Simulation:
         self._atol = None if atol is None else positive(atol, "`atol`")
         self._max_step = None if max_step is None else positive(max_step, "`max_step`") / self._units.time
         solver, molecules = self._solver, self._units.molecules
-        solver.rtol, solver.seed = checked_rtol(rtol), whole(seed, "`seed`", 0, 2**52 - 1)
+        solver.rtol, solver.seed = checked_rtol(rtol), checked_seed(seed)
         solver.timed, solver.watching = program.facts["timed"], program.facts["watching"]
         solver.drifts, solver.eventful = program.facts["drifts"], bool(self._system.formulas)
         self._given = self._compiled.given(molecules if self._counted else 1.0, molecules, self._atol or 0.0)
@@ -108,6 +73,9 @@ class Simulation:
         if self._counted:
             self._check_counts()
         self._restart(0)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a chemical simulation cannot be copied or pickled; its model and its results can")
 
     def _retire(self) -> None:
         """Leaves its memory to the next simulation of the same program."""
@@ -183,8 +151,7 @@ class Simulation:
 
     def _place(self, name: str) -> tuple[int, float]:
         system = self._system
-        if name not in system.names.numbers:
-            raise ModelError(f"the model has no number `{name}`", hint=nearest(str(name), system.names.numbers))
+        system.names.holder(name)
         if name not in system.homes:
             return system.position[name], 1.0
         volume, scale = (float(self._stored[system.position[key]]) for key in (system.homes[name], SCALE))
@@ -199,7 +166,7 @@ class Simulation:
         (position, factor), names = self._place(name), self._system.names
         if name in names.functions:
             raise ModelError(f"`{name}` is set by `{names.functions[name].name}`")
-        stored = replacement(*names.numbers[name], value, f"`{name}`") * factor
+        stored = names.checked(name, value) * factor
         if self._counted and position < len(self._system.states):
             stored = self._whole_counts(np.array([stored]), [name])[0]
         self._stored[position] = stored
@@ -208,7 +175,7 @@ class Simulation:
             self._stored[tolerance] = min(self._stored[tolerance], self._tolerance_for(abs(float(value))))
         self._take_up_changes()
 
-    def run(self, duration: Duration = None, points: int = 201, *, times: ArrayLike | None = None) -> TimeCourse:
+    def run(self, duration: Duration = None, points: int = 201, *, times: Times = None) -> TimeCourse:
         """Goes on for `duration` s and samples `points` times, both ends included; or samples the `times` given."""
         samples = sample_times(self._time, duration, points, times, len(self._system.recorded))
         recorded = np.empty((len(samples), len(self._system.recorded)))
@@ -218,13 +185,18 @@ class Simulation:
             self._record(samples, recorded)
         finally:
             self._busy.release()
-        return TimeCourse(self._system, self._units, samples, recorded, self._stored.copy())
+        return self._course(samples, recorded)
+
+    def _course(self, samples: Floats, recorded: Floats) -> TimeCourse:
+        course = TimeCourse(self._system, self._units, samples, recorded, self._stored.copy())
+        warn_of_impossible_values(self._system, course)
+        return course
 
     def _record(self, samples: Floats, recorded: Floats) -> None:
         solver, times = self._solver, samples / self._units.time
         span = float(times[-1]) - solver.t
         solver.times, solver.count, solver.cursor, solver.out = address(times), len(times), 0, address(recorded)
-        solver.step = solver.step or _FIRST_STEP * span
+        solver.step = solver.step or records.FIRST_STEP * span
         solver.longest = self._max_step or (span / _LEAST_STEPS[self._counted] if solver.drifts else math.inf)
         solver.longest = max(solver.longest, 1e-14 * float(times[-1]))
         budget = max(_WORK_PER_CALL // len(self._stored), 100) * (10 if self._counted else 1)
@@ -233,7 +205,7 @@ class Simulation:
             while not self._cancelled:
                 solver.budget = budget
                 self._advance(self._workspace.address, 0)
-                steps, cursor = (steps if cursor == solver.cursor else 0) + budget - solver.budget, solver.cursor
+                steps, cursor = steps + budget - solver.budget if cursor == solver.cursor else 0, solver.cursor
                 status = solver.status
                 if status == records.FINISHED:
                     break
@@ -242,6 +214,7 @@ class Simulation:
                 if status == records.INTERRUPTED:
                     self._take_up_changes()
                 elif status != records.RUNNING:
-                    raise explain(self._workspace, status, f"at t = {solver.t * self._units.time:.10g} s")
+                    where = f"at t = {solver.t * self._units.time:.10g} s"
+                    raise explain(self._workspace, status, where, f"{self._step_limit:,} steps between two samples")
         finally:
             self._time = float(samples[-1]) if solver.cursor == len(times) else solver.t * self._units.time

@@ -3,8 +3,8 @@
 A pool is stored as its amount times `SCALE`, which is 1 or else makes it a count of molecules.
 """
 
-import hashlib
-from collections.abc import Callable, Iterable
+import copy
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,13 +12,13 @@ import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.calculus import derivatives, over, times
-from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, const, lift, select, var
+from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, const, select, var
 from ranvier.dslc.ir.functions import call, maximum, total
-from ranvier.dslc.ir.graph import postorder, rebuild, rewrite, variables
+from ranvier.dslc.ir.graph import rebuild, rewrite, variables
 from ranvier.runtime.chemistry import tables
 from ranvier.runtime.chemistry.formula import TIME, Formula, expression_of, rate_of, symbol
 from ranvier.runtime.chemistry.names import Names
-from ranvier.runtime.chemistry.parts import Part, Table
+from ranvier.runtime.chemistry.parts import Parameter, Part, Pool, Table
 from ranvier.runtime.chemistry.steps import Step, concentration, steps_of
 
 # Settings, which are stored after the model's own numbers.
@@ -90,7 +90,9 @@ class System:
         self.tables = [part for part in parts if isinstance(part, Table)]
         self.steps = {name: steps_of(part) for name, part in names.processes.items()}
         self.states = list(dict.fromkeys([*filter(names.reacts, names.pools), *names.derivatives]))
-        self.moved = moved = [target for event in names.events.values() for target, _ in event.assignments]
+        # Copies, for a simulation does not follow changes to its model.
+        self.events = [copy.copy(event) for event in names.events.values()]
+        self.moved = moved = [target for event in self.events for target, _ in event.assignments]
         self.recorded = list(dict.fromkeys([*self.states, *names.pools, *names.compartments, *names.functions, *moved]))
         self.order = list(dict.fromkeys([*self.recorded, *names.numbers, SCALE, MOLECULES, TOLERANCE]))
         self.position = {name: k for k, name in enumerate(self.order)}
@@ -109,10 +111,11 @@ class System:
         self.factors = {name: self.resolve(self._factor(name)) for name in [*self.states, *moved]}
         self.tolerances = [self.resolve(_stored(TOLERANCE) * self._size(name)) for name in self.states]
         self.formulas = {
-            formula: self.resolve(expression_of(formula))
-            for event in names.events.values()
-            for formula in event._formulas()
+            formula: self.resolve(expression_of(formula)) for event in self.events for formula in event._formulas()
         }
+        # The volumes and rate constants that formulas set, whose values can only be checked as they come.
+        computed = dict.fromkeys([*names.functions, *names.derivatives, *names.initials, *moved])
+        self.unchecked = [name for name in computed if not isinstance(names.numbers[name][0], Pool | Parameter)]
 
     def slot(self, name: str) -> Expr:
         return var(Ref("value", str(self.position[name])))
@@ -225,14 +228,3 @@ class System:
 
         steps = [step for part in self.names.processes.values() for step in steps_of(part, level, discrete=True)]
         return [step._replace(forward=counted(step.forward), backward=counted(step.backward)) for step in steps]
-
-
-def digest(roots: Iterable[Expr | float]) -> str:
-    """Stands for some expressions in a key of the cache."""
-    expressions = [lift(root) for root in roots]
-    numbers: dict[Expr, int] = {}
-    lines = []
-    for current in postorder(expressions):
-        numbers[current] = len(numbers)
-        lines.append((current.op, current.value, [numbers[arg] for arg in current.args]))
-    return hashlib.sha256(repr([lines, [numbers[root] for root in expressions]]).encode()).hexdigest()

@@ -37,6 +37,9 @@ def check(table: Table) -> None:
         raise ModelError(f"`{table.name}` has {len(times)} times but {len(values)} values")
     if (falls := np.flatnonzero(np.diff(times) < 0)).size:
         raise ModelError(f"the times of `{table.name}` go back from {times[falls[0]]:g} to {times[falls[0] + 1]:g}")
+    if table.period is not None and times[-1] > table.period * (1 + 1e-9):
+        message = f"`{table.name}` starts again at {table.period:g}, so it never reaches its last time, {times[-1]:g}"
+        raise ModelError(message, hint="the times of a table that repeats count from the start of each period")
 
 
 def rows_of(table: Table) -> Floats:

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranvier.dslc.diagnostics import ModelError, nearest
+from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.records import address, aligned_zeros
 from ranvier.runtime.chemistry import tables
 from ranvier.runtime.chemistry.checks import one_of, positive
 from ranvier.runtime.chemistry.faults import explain
-from ranvier.runtime.chemistry.native.records import BATCH, VOXELS
+from ranvier.runtime.chemistry.native.records import BATCH, MAX_VOXEL_FIRINGS, MAX_VOXEL_STEPS, VOXELS
 from ranvier.runtime.chemistry.parts import Floats
 from ranvier.runtime.chemistry.program import METHODS, Workspace, callable_at, voxel_phases
+from ranvier.runtime.engine.layout import whole_rows
 
 if TYPE_CHECKING:
     from ranvier.runtime.chemistry.model import Model
@@ -65,7 +66,7 @@ class Voxels:
         width = 1 if method == "gillespie" else width or host().width
         if method != "gillespie" and width not in (2, 4, 8):
             raise ValueError(f"a vector has 2, 4 or 8 lanes, not {width}")
-        self.stride = stride = count + -count % BATCH
+        self.stride = stride = whole_rows(count, BATCH)
         numbers, molecules = len(self.system.order), self.units.molecules
         tolerance = positive(atol, "`atol`") * self.units.volume / self.units.amount
         self.given = np.repeat(compiled.given(molecules, molecules, tolerance)[:, None], count, axis=1)
@@ -96,8 +97,7 @@ class Voxels:
 
     def row(self, name: str) -> int:
         """Where a number is in `values` and in `given`. The free pools come first."""
-        if name not in self.system.names.numbers:
-            raise ModelError(f"the model has no `{name}`", hint=nearest(name, self.system.names.numbers))
+        self.system.names.holder(name)
         return self.system.position[name]
 
     def __getitem__(self, name: str) -> Floats:
@@ -127,6 +127,7 @@ class Voxels:
     def check(self) -> None:
         if self.record.fault:
             where = f"in voxel {self.record.fault_voxel} after t = {self.clock[0]:.10g} s"
-            raise explain(
-                self._workspace, self.record.fault, where, self.record.fault_voxel % self._workspace.program.width
-            )
+            program = self._workspace.program
+            most = f"{MAX_VOXEL_FIRINGS:,} firings" if program.method == "gillespie" else f"{MAX_VOXEL_STEPS:,} steps"
+            lane = self.record.fault_voxel % program.width
+            raise explain(self._workspace, self.record.fault, where, f"{most} in one interval", lane)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError, nearest
+from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.extras import optional
 from ranvier.dslc.ir.graph import dependents
 from ranvier.runtime.chemistry import tables
@@ -49,8 +49,6 @@ class Balance:
     def set(self, name: str, value: float) -> None:
         """Changes a number as the model gives it, and with it the totals."""
         names = self.system.names
-        if name not in names.numbers:
-            raise ModelError(f"the model has no number `{name}`", hint=nearest(str(name), names.numbers))
         if rule := names.functions.get(name) or names.initials.get(name):
             raise ModelError(f"`{name}` is set by `{rule.name}`, so it cannot be varied")
         self.given[self.system.position[name]] = value

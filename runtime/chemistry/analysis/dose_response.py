@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,10 +9,10 @@ from numpy.typing import NDArray
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime.chemistry.analysis.balance import Balance, solve_scaled
+from ranvier.runtime.chemistry.analysis.levels import Levels
 from ranvier.runtime.chemistry.analysis.steady_states import classify, same, search, typical_level
-from ranvier.runtime.chemistry.checks import finite
+from ranvier.runtime.chemistry.checks import finite, whole
 from ranvier.runtime.chemistry.parts import Floats, Units
-from ranvier.runtime.chemistry.simulation import whole
 
 if TYPE_CHECKING:
     from ranvier.runtime.chemistry.model import Model
@@ -23,20 +22,12 @@ _SEARCHED, _ATTEMPTS = (0.0, 1.0, 0.5, 0.25, 0.75), 30
 _SHORTEST, _MOST_STEPS, _LEAST_COSINE = 1e-9, 100_000, 0.98
 
 
-class Branch(Mapping[str, Floats]):
+class Branch(Levels[Floats]):
     """One connected curve: each pool's concentration at each `dose`, and whether it is `stable` there."""
 
     def __init__(self, dose: Floats, levels: dict[str, Floats], stable: NDArray[np.bool_]) -> None:
-        self.dose, self._levels, self.stable = dose, levels, stable
-
-    def __getitem__(self, name: str) -> Floats:
-        return self._levels[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._levels)
-
-    def __len__(self) -> int:
-        return len(self._levels)
+        super().__init__(levels)
+        self.dose, self.stable = dose, stable
 
 
 class DoseResponse(NamedTuple):
@@ -164,7 +155,9 @@ class _Tracer:
 def dose_response(model: "Model", name: str, low: float, high: float, points: int, log: bool) -> DoseResponse:
     if not finite(low, "`low`") < finite(high, "`high`") or (log and low <= 0):
         raise ModelError(f"the doses must rise{' from above 0' * log}, and not go from {low:g} to {high:g}")
-    tracer = _Tracer(Balance(model), name, low, high, log, 1 / whole(points, "`points`", 2, 10_000))
+    balance = Balance(model)
+    balance.system.names.checked(name, low, f"the lowest dose of `{name}`")
+    tracer = _Tracer(balance, name, low, high, log, 1 / whole(points, "`points`", 2, 10_000))
     starts = [np.append(root, place) for place in _SEARCHED for root in search(tracer.move(place), model, _ATTEMPTS, 0)]
     if not starts:
         raise ModelError(f"no steady state was found with `{name}` between {low:g} and {high:g}")

@@ -3,15 +3,17 @@
 import contextlib
 import itertools
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime.chemistry.analysis.balance import NEGLIGIBLE, Balance
+from ranvier.runtime.chemistry.analysis.levels import Levels
+from ranvier.runtime.chemistry.checks import checked_seed, whole
 from ranvier.runtime.chemistry.parts import Floats
-from ranvier.runtime.chemistry.simulation import Simulation, whole
+from ranvier.runtime.chemistry.simulation import Simulation
 
 if TYPE_CHECKING:
     from ranvier.runtime.chemistry.model import Model
@@ -28,35 +30,28 @@ def classify(eigenvalues: Any) -> str:
     return "saddle" if (real < -nought).any() else "unstable"
 
 
-class SteadyState(Mapping[str, float]):
+class SteadyState(Levels[float]):
     """Each pool's concentration. `eigenvalues` are per s, and leave out the zero of each conservation law.
 
     `kind` is `stable`, `saddle`, `unstable`, or `marginal` where the eigenvalues cannot tell.
     """
 
     def __init__(self, levels: dict[str, float], eigenvalues: Any) -> None:
-        self._levels, self.eigenvalues, self.kind = levels, eigenvalues, classify(eigenvalues)
+        super().__init__(levels)
+        self.eigenvalues, self.kind = eigenvalues, classify(eigenvalues)
 
     @property
     def stable(self) -> bool:
         return self.kind == "stable"
-
-    def __getitem__(self, name: str) -> float:
-        return self._levels[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._levels)
-
-    def __len__(self) -> int:
-        return len(self._levels)
 
     def __repr__(self) -> str:
         return f"<{self.kind} state: {', '.join(f'{name}={level:.4g}' for name, level in self.items())}>"
 
 
 def typical_level(balance: Balance) -> float:
-    """The largest that a pool or a state starts with, buffered ones included."""
-    return max(map(abs, balance.levels(balance.initial).values()), default=0.0) or 1.0
+    """The largest that a pool or a state starts with, buffered ones included. Other numbers have other units."""
+    system, levels = balance.system, balance.levels(balance.initial)
+    return max((abs(levels[name]) for name in (*system.homes, *system.states)), default=0.0) or 1.0
 
 
 def same(a: Floats, b: Floats, typical: float) -> bool:
@@ -119,5 +114,5 @@ def search(balance: Balance, model: "Model", attempts: int, seed: int) -> list[F
 
 def steady_states(model: "Model", attempts: int, seed: int) -> list[SteadyState]:
     balance = Balance(model)
-    roots = search(balance, model, whole(attempts, "`attempts`", 0, 10**9), seed)
+    roots = search(balance, model, whole(attempts, "`attempts`", 0, 10**9), checked_seed(seed))
     return [SteadyState(balance.levels(root), balance.eigenvalues(root) / model.units.time) for root in roots]

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ranvier.dslc.diagnostics import ModelError, Source, Span
 
+SIMULATED = ("kpool", "kreac", "kenz", "kchan", "xtab", "stim")
+
 _TOKEN = re.compile(
     r"""(?P<skip> [^\S\n]+ | \\[^\S\n]*\n | //[^\n]* | /\*.*?\*/ )
       | (?P<end> \n )
@@ -54,6 +56,11 @@ class Element:
         if name not in self.fields:
             raise ModelError(f"this {self.kind.text} has no field `{name}`", self.path.span)
         return self.fields[name].number
+
+    def not_negative(self, name: str) -> float:
+        if self[name] < 0:
+            raise ModelError(f"`{name}` must not be negative", self.fields[name].span)
+        return self[name]
 
     def get(self, name: str) -> float:
         return self[name] if name in self.fields else 0.0
@@ -125,7 +132,7 @@ class Dump:
 
     def _create(self, kind: Word, path: Word, values: list[Word]) -> None:
         names = self._layouts.get(kind.text, [])
-        if kind.text in ("kpool", "kreac", "kenz", "kchan", "xtab", "stim"):
+        if kind.text in SIMULATED:
             if not names:
                 raise ModelError(f"no `simobjdump` lists the fields of a {kind.text}", kind.span)
             if len(values) != len(names):

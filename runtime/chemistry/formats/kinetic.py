@@ -70,6 +70,7 @@ class _Reader:
         } | {Ref("builtin", "t"): TIME}
         self.states = [ref for found in module.having("state") for ref in found.refs]
         self.flows: list[tuple[dict[Ref, float], Expr, Expr]] = []
+        self.whole = self.model.add(Compartment(name := self.free("volume"), given.get(name, 1.0))).name
         self.initial = self.run_initial()
         self.run = self.run_scheme()
 
@@ -151,13 +152,15 @@ class _Reader:
             self.start(name, self.initial[ref])
 
     def start(self, name: str, value: Expr) -> None:
-        if name in self.given or value.op == "const":
-            _put(self.model[name], self.given.get(name, value.value))
+        if name in self.given:
+            self.model.set(name, self.given[name])
+        elif value.op == "const":
+            _put(self.model[name], value.value)
         else:
             self.model.add(Rule(f"{name}.initial", name, self.formula(value, starting=True), "initial"))
 
     def pools(self) -> None:
-        whole = self.model.add(Compartment(self.free("volume"), self.given.get("volume", 1.0))).name
+        whole = self.whole
         homes = {ONE: whole}
         for state in self.states:
             size, name = self.run[Ref("volume", state.name)], _name(state.name)
@@ -167,13 +170,12 @@ class _Reader:
                 home = homes[size] = self.model.add(Compartment(self.free(f"{name}_volume"), 1.0)).name
                 self.model.add(Rule(f"{home}.value", home, self.formula(size * symbol(whole))))
             self.model.add(Pool(name, homes[size]))
-        self.whole = whole
 
     def free(self, name: str) -> str:
         return self.free(f"{name}_") if name in self.module.variables else name
 
     def starting_values(self) -> None:
-        """As in NEURON, the last state of a CONSERVE makes up its total."""
+        """As in NEURON, the last state of a CONSERVE makes up its total; here, the last that was not given."""
         outside = {self.symbols[ref]: ref for ref in self.states}
         values = {}
         for state in self.states:
@@ -181,7 +183,8 @@ class _Reader:
             values[state] = rewrite(
                 [self.initial[state]], {leaf: const(self.surrounding(outside[leaf])) for leaf in read}
             )[0]
-        settled: set[Ref] = set()
+        settled = {state for state in self.states if _name(state.name) in self.given}
+        values |= {state: const(self.given[_name(state.name)]) for state in settled}
         for law in self.run.system.conservations:
             if any(
                 sum(law.counts.get(state, 0) * count for state, count in changes.items())
@@ -192,7 +195,9 @@ class _Reader:
             if last is not None:
                 weights = {state: count * self.run[Ref("volume", state.name)] for state, count in law.counts.items()}
                 rest = total(weight * values[state] for state, weight in weights.items() if state != last)
-                values[last] = (law.total - rest) / weights[last]
+                values[last] = found = (law.total - rest) / weights[last]
+                if found.op == "const" and found.value < -1e-12 and any(_name(s.name) in self.given for s in weights):
+                    raise ModelError(f"to keep this total, `{last.name}` would start at {found.value:g}", law.span)
                 settled.add(last)
         for state, value in values.items():
             self.start(_name(state.name), value)
@@ -244,6 +249,8 @@ class _Reader:
 
 def _put(part: Pool | Parameter, value: float) -> None:
     """A .mod file may start a state below zero, if only by rounding."""
+    if isinstance(part, Pool):
+        vars(part)["_signed"] = value < 0
     setattr(part, part._numbers[""], value)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source, describe
 from ranvier.dslc.ir.expr import Expr, select
 from ranvier.dslc.ir.functions import call, total
-from ranvier.runtime.chemistry.formats.genesis import Dump, Element, Message
+from ranvier.runtime.chemistry.formats.genesis import SIMULATED, Dump, Element, Message
 from ranvier.runtime.chemistry.formula import TIME, Formula, symbol
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.parts import (
@@ -33,7 +33,6 @@ from ranvier.runtime.chemistry.parts import (
 
 _KKIT_AVOGADRO = 6e23
 _SAME_VOLUME = 2e-3
-_SIMULATED = ("kpool", "kreac", "kenz", "kchan", "xtab", "stim")
 _DECORATION = ("geometry", "group", "text", "doqcsinfo", "xgraph", "xplot", "xcoredraw", "xtree", "xtext")
 _SLAVE_IN_CONCENTRATION, _BUFFERED = 2, 4
 _LOOP, _ONCE = 1, 2
@@ -77,13 +76,17 @@ class _Reader:
         self.must_say_so = as_moose is None
         self.dump, self.model = Dump(source), Model(PurePath(source.name).stem)
         for element in self.dump.elements.values():
-            if element.kind.text not in _SIMULATED + _DECORATION:
+            if element.kind.text not in SIMULATED + _DECORATION:
                 raise ModelError(f"objects of the kind `{element.kind.text}` are not supported", element.kind.span)
         # A pool keeps its plain name where only something of another kind shares it.
-        self.names = _short_names([path for path, found in self.dump.elements.items() if found.kind.text in _SIMULATED])
+        self.names = _short_names([path for path, found in self.dump.elements.items() if found.kind.text in SIMULATED])
         plain = _short_names([pool.path.text for pool in self.of_kind("kpool")])
         others = {name for path, name in self.names.items() if path not in plain}
         self.names |= {path: name for path, name in plain.items() if name not in others}
+        self.taken = set(self.names.values())
+        # By path: each pool's compartment, and each enzyme's complex.
+        self.homes: dict[str, str] = {}
+        self.complexes: dict[str, str] = {}
         self.links: dict[tuple[str, str], list[Element]] = defaultdict(list)
         for message in self.dump.messages:
             self.link(message)
@@ -129,7 +132,6 @@ class _Reader:
         """A group whose notes start with `Compartment` is one. Other pools are sorted by volume, largest first."""
         groups = [group.path.text for group in self.of_kind("group") if group.notes.startswith("Compartment")]
         made: list[tuple[str, float, str]] = []
-        self.homes: dict[str, str] = {}
         for pool in sorted(self.of_kind("kpool"), key=lambda pool: -pool["vol"]):
             if (volume := 1e3 * pool["vol"] / _KKIT_AVOGADRO) <= 0:
                 raise ModelError("a pool's `vol` must be positive", pool.fields["vol"].span)
@@ -151,7 +153,7 @@ class _Reader:
         return math.prod(1e3 * pool["vol"] for pool in pools)
 
     def pool(self, element: Element) -> None:
-        level, flags = element["nInit"] / self.per_millimolar(element), int(element["slave_enable"])
+        level, flags = element.not_negative("nInit") / self.per_millimolar(element), int(element["slave_enable"])
         diffusion = max(element.get("DiffConst"), 0)
         self.model.add(
             Pool(self.name(element), self.home(element), level, buffered=bool(flags & _BUFFERED), diffusion=diffusion)
@@ -186,7 +188,8 @@ class _Reader:
         name, enzyme = self.name(element), self.catalyst(element)
         left, right = self.linked(element, "reactant"), self.linked(element, "product")
         home, on = self.home(enzyme), not self.dangles(element, left, right)
-        k1, k2, k3 = on * element["k1"] * self.per_millimolar(*left), on * element["k2"], on * element["k3"]
+        k1, k2, k3 = (on * element.not_negative(k) for k in ("k1", "k2", "k3"))
+        k1 *= self.per_millimolar(*left)
         sides, bound = (self.side(left), self.side(right)), None
         if not element["usecomplex"]:
             k1 *= self.binding_factor
@@ -194,7 +197,7 @@ class _Reader:
                 self.must_say_so = False
                 _warn("as in MOOSE, each enzyme with a complex gets a Km 0.37 % above the file's", element, _EITHER_KM)
             bound = self.complexes[element.path.text] = self.free_name(f"{name}_cplx")
-            self.model.add(Pool(bound, home, element["nComplexInit"] / self.per_millimolar(enzyme)))
+            self.model.add(Pool(bound, home, element.not_negative("nComplexInit") / self.per_millimolar(enzyme)))
         if k1 > 0 and k3 > 0:
             self.model.add(Enzyme(name, *sides, home, self.name(enzyme), (k2 + k3) / k1, k3, bound, k2 / k3))
         elif bound is None:
@@ -212,7 +215,7 @@ class _Reader:
             raise ModelError("only a kchan between two pools, with no `use_nernst`, is supported", element.path.span)
         if "is_active" in element.fields and not element["is_active"]:
             raise ModelError("a kchan whose `is_active` is 0 is not supported", element.fields["is_active"].span)
-        permeability = self.model.add(Parameter(f"{name}.permeability", 1e3 * element["perm"]))
+        permeability = self.model.add(Parameter(f"{name}.permeability", 1e3 * element.not_negative("perm")))
         difference = symbol(self.name(left[0])) - symbol(self.name(right[0]))
         rate = Formula(symbol(permeability.name) * symbol(self.name(channels)) * difference)
         self.model.add(Flux(name, self.side(left), self.side(right), self.home(channels), rate, reversible=True))
@@ -242,8 +245,6 @@ class _Reader:
             )
 
     def read(self) -> Model:
-        self.taken = set(self.names.values())
-        self.complexes: dict[str, str] = {}
         self.compartments()
         builders = {"kpool": self.pool, "kreac": self.reaction, "kenz": self.enzyme, "kchan": self.channel}
         for kind, build in (*builders.items(), ("kpool", self.control)):

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from ranvier.dslc.diagnostics import ModelError, Source
 from ranvier.dslc.text import PathLike, read_source
-from ranvier.runtime.chemistry.checks import one_of
+from ranvier.runtime.chemistry.checks import number, one_of
 from ranvier.runtime.chemistry.model import Model
 
 MAX_MODEL_BYTES = 64 << 20
@@ -42,6 +42,9 @@ def load(
     `values` replace the file's numbers. `block` names one KINETIC block of a .mod file. With `as_moose`, the Km of a
     kkit enzyme that has a complex is MOOSE's, which is 0.37 % above the file's. The default is that, with a warning.
     """
+    if not isinstance(values, Mapping | None):
+        raise TypeError(f"`values` must be a dict of names and numbers, not {type(values).__name__}")
+    given = {name: number(value, f"`{name}`") for name, value in (values or {}).items()}
     source = read_source(file, MAX_MODEL_BYTES)
     if not source.text.strip():
         raise ModelError(f"{source.name} is empty")
@@ -65,7 +68,7 @@ def load(
         from ranvier.runtime.chemistry.formats.kinetic import read_kinetic
 
         include = read_definition(Path(file))._include if isinstance(file, str | os.PathLike) else None
-        model = read_kinetic(source, include, block, values or {})
-    for name, value in (values or {}).items():
+        model = read_kinetic(source, include, block, given)
+    for name, value in given.items():
         model.set(name, value)
     return model

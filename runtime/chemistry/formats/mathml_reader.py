@@ -5,6 +5,7 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
 from functools import partial, reduce
 from typing import Any
 
@@ -164,8 +165,8 @@ class MathReader:
             kind = self._kinds.get(tree.getType(), "UNKNOWN")
             arguments = values[len(values) - count :]
             del values[len(values) - count :]
-            if kind == "REAL_E":
-                value: Expr | None = const(float(f"{tree.getMantissa():.17f}e{tree.getExponent()}"))
+            if kind == "REAL_E" and math.isfinite(tree.getMantissa()):  # libSBML's own product is not the nearest float
+                value: Expr | None = const(float(f"{Decimal(repr(tree.getMantissa())):f}e{tree.getExponent()}"))
             elif tree.isNumber():
                 value = const(tree.getValue())
             elif kind in _CONSTANTS:

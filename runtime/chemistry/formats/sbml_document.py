@@ -3,23 +3,12 @@
 import math
 import re
 from typing import Any
-from xml.parsers import expat
 
-from ranvier.dslc.diagnostics import ModelError, Source, Span
+from ranvier.dslc.diagnostics import ModelError, Source
+from ranvier.runtime.chemistry.formats.sbml_syntax import check_xml, line_of
 from ranvier.runtime.chemistry.parts import AVOGADRO, Units
 
-# libSBML reads nested elements by recursion, on the C stack.
-MAX_XML_DEPTH = 2100
-
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
-_NUMBER = re.compile(r"\s*[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)\s*", re.ASCII | re.IGNORECASE)
-_NUMBERS = {
-    "compartment": ("size", "volume", "spatialDimensions"),
-    **dict.fromkeys(("species", "specie"), ("initialAmount", "initialConcentration")),
-    **dict.fromkeys(("parameter", "localParameter"), ("value",)),
-    **dict.fromkeys(("speciesReference", "specieReference"), ("stoichiometry", "denominator")),
-    "unit": ("exponent", "scale", "multiplier"),
-}
 _BASES = {
     "amount": {("mole", 1): 1.0, ("item", 1): 1 / AVOGADRO, ("dimensionless", 1): 1 / AVOGADRO, ("avogadro", 1): 1.0},
     "volume": {("litre", 1): 1e-3, ("liter", 1): 1e-3, ("metre", 3): 1.0, ("meter", 3): 1.0},
@@ -27,59 +16,10 @@ _BASES = {
 }
 
 
-def line_of(source: Source, line: int) -> Span:
-    """The first 100 characters of a line, from its first that is not blank."""
-    start = 0
-    for _ in range(line - 1):
-        start = source.text.find("\n", start) + 1 or start
-    text = source.text[start : start + 400].partition("\n")[0]
-    return Span(source, start + len(text) - len(text.lstrip()), start + min(len(text), 100))
-
-
-def _check_xml(source: Source, text: str) -> None:
-    """libSBML takes a number that it cannot read, such as `5,0`, for one that was left out."""
-    parser, depth, in_number = expat.ParserCreate(), 0, False
-    parser.buffer_text = True
-
-    def refuse(message: str) -> None:
-        raise ModelError(message, line_of(source, parser.CurrentLineNumber))
-
-    def opened(name: str, attributes: Any) -> None:
-        nonlocal depth, in_number
-        in_number = name.rpartition(":")[2] == "cn" or (name.rpartition(":")[2] == "sep" and in_number)
-        for key in _NUMBERS.get(name, ()):
-            check_number(attributes.get(key, "0"))
-        if depth == 0 and name.rpartition(":")[2] != "sbml":
-            refuse(f"this is not SBML: its outermost element is `{name}`")
-        if (depth := depth + 1) > MAX_XML_DEPTH:
-            refuse(f"elements are nested more than {MAX_XML_DEPTH:,} deep")
-
-    def closed(name: str) -> None:
-        nonlocal depth, in_number
-        depth, in_number = depth - 1, in_number and name.rpartition(":")[2] == "sep"
-
-    def check_number(text: str) -> None:
-        if not _NUMBER.fullmatch(text):
-            refuse(f"`{text.strip()[:40]}` is not a number")
-
-    parser.CharacterDataHandler = lambda text: check_number(text) if in_number and text.strip() else None
-
-    def declared(name: str, system: str | None, public: str | None, internal: int) -> None:
-        if system or internal:
-            refuse("a DOCTYPE, which can declare entities, is not allowed in SBML")
-
-    parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = opened, closed, declared
-    try:
-        parser.Parse(text, True)
-    except expat.ExpatError as error:
-        message = f"this is not well-formed XML: {expat.ErrorString(error.code)}"
-        raise ModelError(message, line_of(source, error.lineno)) from None
-
-
 def parse_document(libsbml: Any, source: Source) -> Any:
     body = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), source.text)
     text = f'<?xml version="1.0" encoding="UTF-8"?>{body}'
-    _check_xml(source, text)
+    check_xml(source, text)
     document = libsbml.readSBMLFromString(text)
     namespaces = document.getNamespaces()
     for uri in map(namespaces.getURI, range(namespaces.getLength() if namespaces else 0)):

@@ -11,7 +11,8 @@ from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source, describe
 from ranvier.dslc.extras import optional
 from ranvier.dslc.ir.expr import Expr, const
 from ranvier.runtime.chemistry.formats.mathml_reader import MathReader
-from ranvier.runtime.chemistry.formats.sbml_document import line_of, parse_document, units_of
+from ranvier.runtime.chemistry.formats.sbml_document import parse_document, units_of
+from ranvier.runtime.chemistry.formats.sbml_syntax import line_of
 from ranvier.runtime.chemistry.formula import Formula, expression_of, symbol
 from ranvier.runtime.chemistry.model import Model
 from ranvier.runtime.chemistry.parts import Compartment, Event, Flux, Parameter, Pool, Rule, Side
@@ -99,7 +100,10 @@ class _Reader:
         self.model.add(Parameter(name, element.getValue() if element.isSetValue() else math.nan))
 
     def stoichiometry(self, element: Any) -> float:
-        return float(element.getStoichiometry() / (element.getDenominator() if self.sbml.getLevel() == 1 else 1))
+        """libSBML turns a Level 2 `stoichiometryMath` that is one fraction into Level 1's two attributes."""
+        if not element.getDenominator():
+            raise ModelError(f"the stoichiometry of `{element.getSpecies()}` has a denominator of 0")
+        return float(element.getStoichiometry() / element.getDenominator())
 
     def declare_reaction(self, element: Any) -> None:
         """A stoichiometry with an id is a parameter if something sets it, and a constant otherwise."""

@@ -47,11 +47,12 @@ class Plan:
 
     def finish(self) -> None:
         latches, system = self.latches, self.system
-        latches.held([system.formulas[event.trigger] for event in system.names.events.values()], watch=True)
+        latches.held([system.formulas[event.trigger] for event in system.events], watch=True)
         self.kernels["latch"] = [*latches.stages]
         self.kernels["timers"] = [{FLIPPED: latches.flipped(latches.timers)}]
         self.kernels["watch"] = [{FLIPPED: latches.flipped(latches.watched)}]
         self.kernels["prepare"].insert(0, self.constants.stage)
-        # A timer such as `sin(t) > 0.9` can flip and flip back within a long step.
+        # A jump such as `sin(t) + sin(2 * t) > 1.7` or `A > u(t)` can flip and flip back within a long step.
         self.facts["drifts"] |= not is_affine([arg for jump in latches.timers for arg in jump.args], [TIME])
+        self.facts["drifts"] |= TIME in postorder(latches.watched)
         self.facts |= {"timed": bool(latches.timers), "watching": bool(latches.watched)}

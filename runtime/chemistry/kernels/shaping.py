@@ -1,7 +1,9 @@
 """Rewrites that make rate laws quick to evaluate and safe to integrate."""
 
+import math
 from collections.abc import Collection, Sequence
 
+from ranvier.dslc.ir.calculus import is_affine
 from ranvier.dslc.ir.expr import CONDITIONS, ONE, ZERO, Expr, Ref, as_condition, as_number, select, var
 from ranvier.dslc.ir.functions import call
 from ranvier.dslc.ir.graph import dependents, frontier, postorder, rebuild, rewrite
@@ -11,6 +13,9 @@ from ranvier.runtime.chemistry.formula import TIME
 Stage = dict[Ref, Expr]
 
 _COMPARISONS = ("lt", "le", "eq")
+_PERIODIC = ("sin", "cos", "tan")
+# The others turn back where an argument changes its sign.
+_TURNING = (*_PERIODIC, "mul", "pow", "fabs", "cosh")
 
 
 def ref(space: str, index: int) -> Ref:
@@ -120,11 +125,28 @@ class Latches:
             kind.append(jump)
         return as_condition(self.slots[jump]) if jump.op in _COMPARISONS else self.slots[jump]
 
+    def _mark_turns(self, current: Expr, feeds_jump: bool) -> None:
+        """Ends steps where a function of the time alone turns back, so that no step passes over a pulse and back.
+
+        Only what feeds a jump is stopped in every period. Elsewhere the error of a step shows an oscillation.
+        """
+        moving = [arg for arg in current.args if TIME in postorder([arg])]
+        if current.op in _PERIODIC:
+            for phase in moving * feeds_jump:
+                self._latch(call("floor", phase / (math.pi / 2)), self.timers)
+        elif current.op != "mul" or len(moving) == 2:
+            for arg in moving:
+                if (feeds_jump or is_affine([arg], [TIME])) and jumps(sign := arg < 0):
+                    self._latch(sign, self.timers)
+
     def held(self, roots: Sequence[Expr], watch: bool = False) -> list[Expr]:
         timed, stateful = dependents(roots, [TIME]), dependents(roots, self.states)
+        feeding = set(postorder([arg for current in timed if jumps(current) for arg in current.args]))
 
         def rule(old: Expr, args: list[Expr]) -> Expr:
             new = rebuild(old, args)
+            if new.op in _TURNING and old in timed and old not in stateful:
+                self._mark_turns(new, old in feeding)
             if not jumps(old) or not jumps(new):
                 return new
             if old not in stateful:

@@ -90,6 +90,10 @@ def _react(code: Code, solver: Fields, target: Value) -> None:
     solver.budget -= 1
     with code.when(solver.status.equals(INTERRUPTED) | (timer & solver.t.equals(end))):
         _relatch(code, solver)
+    # A trigger that compares a pool with the time can turn between firings.
+    watching = solver.status.equals(RUNNING) & (solver.watching > 0)
+    with code.when(watching), code.when(flipped(code, solver, "watch", solver.t)):
+        _relatch(code, solver)
 
 
 def _loop(code: Code, move: Callable[[Code, Fields, Value], None]) -> None:

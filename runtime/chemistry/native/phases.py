@@ -6,14 +6,20 @@ from contextlib import contextmanager
 from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
 from ranvier.dslc.codegen.values import F64, I64, Value, packed
 from ranvier.runtime.chemistry.native import gillespie, rosenbrock
-from ranvier.runtime.chemistry.native.records import BATCH, ENDLESS, RUNNING, STALLED, VOXELS
+from ranvier.runtime.chemistry.native.records import (
+    BATCH,
+    ENDLESS,
+    FIRST_STEP,
+    MAX_VOXEL_FIRINGS,
+    MAX_VOXEL_STEPS,
+    RUNNING,
+    STALLED,
+    VOXELS,
+)
 from ranvier.runtime.chemistry.native.solver import copy, run_kernel, set_time
 from ranvier.runtime.chemistry.native.tableaux import RODAS
 from ranvier.runtime.engine.native.buffers import report
 from ranvier.runtime.engine.records import ENGINE, FAULTS
-
-# In one voxel and one interval.
-MAX_STEPS, MAX_FIRINGS = 1_000_000, 100_000_000
 
 
 def _fail(code: Code, voxels: Fields, kind: Value | int, voxel: Value) -> None:
@@ -51,7 +57,7 @@ def _integrate(code: Code, voxels: Fields, start: Value, interval: Value, width:
         run_kernel(code, solver, "prepare")
         copy(code, solver.scratch, solver.value, solver.padded, width)
         known = voxels.steps.load(first, width)
-        step = code.variable((known > 0).pick(known, interval * rosenbrock.FIRST_STEP))
+        step = code.variable((known > 0).pick(known, interval * FIRST_STEP))
         t, rounds = code.variable(live.pick(code.number(0, width), interval)), code.variable(0)
         with code.repeat(lambda: (t.value < interval).any()):
             going = t.value < interval
@@ -64,7 +70,7 @@ def _integrate(code: Code, voxels: Fields, start: Value, interval: Value, width:
             step.value = going.pick(rosenbrock.next_step(RODAS, h, error, step.value), step.value)
             t.value, rounds.value = passed.pick(end, t.value), rounds.value + 1
             stalled = going & ~passed & (step.value < rosenbrock.shortest(t.value))
-            stuck = stalled | (going & (rounds.value > MAX_STEPS))
+            stuck = stalled | (going & (rounds.value > MAX_VOXEL_STEPS))
             with code.when(stuck.any(), likely=False), code.each(0, width) as lane, code.when(stuck.lane(lane)):
                 _fail(code, voxels, stalled.lane(lane).pick(code.integer(STALLED), ENDLESS), first + lane)
         voxels.steps[first] = step.value
@@ -94,7 +100,7 @@ def _react(code: Code, voxels: Fields, start: Value, interval: Value, width: int
         set_time(solver, start + 0.5 * interval)
         run_kernel(code, solver, "prepare")
         run_kernel(code, solver, "rates")
-        solver.t, solver.status, solver.budget = 0.0, RUNNING, MAX_FIRINGS
+        solver.t, solver.status, solver.budget = 0.0, RUNNING, MAX_VOXEL_FIRINGS
         code.call("react", solver.address, interval)
         voxels.draws[voxel], voxels.waited[voxel] = solver.draws, solver.waited
         with code.when(solver.t < interval, likely=False):

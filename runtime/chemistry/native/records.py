@@ -13,6 +13,12 @@ CLOCK = {"t": 0, "shift": 1, "flipped": 2, "least": 3, "choice": 4}
 BATCH = 8
 STATE_SPACES = ("rate", "solution", "drift", "tolerance", "value")
 
+FIRST_STEP = 1e-6  # as a share of the interval
+
+# In one voxel and one interval.
+MAX_VOXEL_STEPS = 1_000_000
+MAX_VOXEL_FIRINGS = 100_000_000
+
 # Random numbers are made so many at a time, at most.
 MOST_DRAWS = 32
 

@@ -11,7 +11,6 @@ from ranvier.runtime.chemistry.native.records import CLOCK, SOLVER
 from ranvier.runtime.chemistry.native.solver import copy, run_kernel, set_time
 from ranvier.runtime.chemistry.native.tableaux import SCRATCH_ARRAYS, Tableau
 
-FIRST_STEP = 1e-6  # as a share of the interval
 SHORTEST_STEP = 2.0**-48  # as a share of the time
 _ONE = 0x3FF0000000000000
 

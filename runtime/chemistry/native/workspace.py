@@ -12,13 +12,10 @@ from ranvier.runtime.chemistry import tables
 from ranvier.runtime.chemistry.kernels.plan import Plan
 from ranvier.runtime.chemistry.kernels.shaping import Stage
 from ranvier.runtime.chemistry.native.records import BATCH, CLOCK, STATE_SPACES
+from ranvier.runtime.engine.layout import whole_rows
 
 # LLVM's time grows faster than the length of a function, so a kernel is cut into pieces of about this many operations.
 _PIECE = 250
-
-
-def whole_batches(count: int) -> int:
-    return -(-count // BATCH) * BATCH
 
 
 def layout(plan: Plan) -> dict[str, int]:
@@ -32,7 +29,7 @@ def layout(plan: Plan) -> dict[str, int]:
     starts, end = {}, BATCH
     for space, size in sizes.items():
         starts[space] = end + (-states % BATCH if space in STATE_SPACES else 0)
-        end = whole_batches(starts[space] + size)
+        end = whole_rows(starts[space] + size, BATCH)
     return starts | {"end": end}
 
 

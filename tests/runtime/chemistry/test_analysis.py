@@ -106,3 +106,26 @@ def test_the_graph_has_every_influence(cell):
     assert graph.edges == [chemistry.Edge(*edge) for edge in edges]
     places = graph.positions()
     assert all(0.5 < np.hypot(*np.subtract(places[name], places["e"])) < 1.5 for name in "SEPI")
+
+
+def test_a_large_number_in_another_unit_does_not_hide_a_small_pool(cell):
+    model = cell(A=0)
+    model.add_reaction("<-> A", 1e-9, 1)
+    model.add_function("molecules_per_millimolar", "6e12")
+    (state,) = model.steady_states()
+    assert_allclose(state["A"], 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda m: m.dose_response("supply.kf", -1, 1), r"lowest dose of `supply\.kf` must not be negative"),
+        (lambda m: m.dose_response("cell", 0, 1), "lowest dose of `cell` must be positive"),
+        (lambda m: m.dose_response("suply.kf", 0, 1), r"did you mean `supply\.kf`"),
+        (lambda m: m.steady_states(seed=-1), "`seed` must be between"),
+        (lambda m: m.steady_states()[0]["Y"], "no pool `Y`"),
+    ],
+)
+def test_bad_input_to_an_analysis_is_named(schloegl, act, message):
+    with pytest.raises(ModelError, match=message):
+        act(schloegl)

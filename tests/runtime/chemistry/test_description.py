@@ -6,9 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ranvier import chemistry
 from ranvier import units as U
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.chemistry.formula import Formula, expression_of
+from ranvier.dslc.ir.expr import const
+from ranvier.dslc.ir.graph import rewrite
+from ranvier.runtime.chemistry.formula import TIME, Formula, expression_of, rate_of, symbol
 from ranvier.runtime.chemistry.parsing import parse_equation, parse_formula
 
 seeded = settings(derandomize=True, max_examples=100, deadline=None, database=None)
@@ -53,6 +56,11 @@ def test_faults_in_text_are_underlined(cell):
         (lambda m: m.add_reaction("A ->", 1, 2), "has no `kb`"),
         (lambda m: m.add_reaction("A ->", np.nan), "must be finite"),
         (lambda m: m.add_table("u", [1, 0], [0, 0]), "go back from 1 to 0"),
+        (lambda m: m.add_table("u", [5, 6], [0, 1], period=2), "never reaches its last time, 6"),
+        (lambda m: m.add_function("x", "1", name="x"), "cannot name both"),
+        (lambda m: (m.add(chemistry.Reaction("r", {"A": 1}, {}, None, 1)), m.run(1)), "which is no compartment"),
+        (lambda m: chemistry.Model(units=chemistry.Units(time=0)), "unit of time must be positive"),
+        (lambda m: setattr(m, "units", chemistry.Units(amount=-1)), "unit of amount must be positive"),
         (lambda m: m.set("cell", 0), "must be positive"),
         (lambda m: m.run(1, method="gillepsie"), "did you mean `gillespie`"),
         (lambda m: m.run(1, 1), "`points` must be between 2"),
@@ -65,6 +73,34 @@ def test_faults_in_text_are_underlined(cell):
 def test_bad_input_is_named(cell, act, message):
     with pytest.raises(ModelError, match=message):
         act(cell(A=1))
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda m: m.add_pool("B", buffered="no"), "`buffered` of `B` must be True or False"),
+        (lambda m: m.add_pool("B", np.ones(2)), "concentration of `B` must be a plain number"),
+        (lambda m: m.add_enzyme("A ->", "A", 1, 1, complex=2), "`complex` must be True or False"),
+        (lambda m: m.add_event("t > 1", "A = 1"), "`assignments` of `event1` must be a dict"),
+        (lambda m: m.add_function(m["A"], "1"), "`target` must be a name"),
+        (lambda m: m.add_table("u", ["a", "b"], [0, 1]), "`times` of `table1` must be a list of plain numbers"),
+        (lambda m: m.add_table("u", [0], [1 * U.uM]), "`values` of `table1` must be a list of plain numbers"),
+        (lambda m: chemistry.Simulation("model.xml"), "`chemistry.load` reads a file"),
+        (lambda m: chemistry.load("model.mod", values={"v": "3"}), "`v` must be a plain number"),
+    ],
+)
+def test_input_of_the_wrong_type_is_named_and_adds_nothing(cell, act, message):
+    model = cell(A=1)
+    with pytest.raises(TypeError, match=message):
+        act(model)
+    assert [part.name for part in model] == ["cell", "A"]
+
+
+def test_times_and_periods_can_be_quantities(cell):
+    model = cell(A=0)
+    model.add_table("A", [0 * U.ms, 4 * U.ms], [0 * U.uM, 4 * U.uM], period=4 * U.ms)
+    for times in ([1 * U.ms, 0.006 * U.s], np.array([1, 6]) * U.ms):
+        assert model.run(times=times)["A"] == pytest.approx([1e-3, 2e-3])
 
 
 def test_a_misspelt_field_is_not_set_in_silence(cell):
@@ -141,6 +177,23 @@ formulas = st.recursive(
 def test_printing_then_parsing_gives_the_same_formula(text):
     printed = str(Formula(expression_of(parse_formula(text))))
     assert str(Formula(expression_of(parse_formula(printed)))) == printed
+
+
+@seeded
+@given(formulas)
+def test_writing_sbml_and_reading_it_gives_a_formula_of_the_same_value(text):
+    model = chemistry.Model()
+    levels = {"A": 0.7, "r.kf": 1.3, "a*": 2.1, "t": 0.4}
+    for name, level in levels.items():
+        model.add(chemistry.Parameter(name, level))
+    rule = model.add_function("x", text)
+    again = chemistry.load(io.StringIO(model.to_sbml()))
+
+    def value(formula, numbers):
+        known = {symbol(name): const(number) for name, number in numbers.items()}
+        return rewrite([expression_of(formula)], known | {TIME: const(0.9), rate_of("A"): const(1.9)})[0].value
+
+    assert value(again["x.value"].formula, again.values) == pytest.approx(value(rule.formula, levels), nan_ok=True)
 
 
 @seeded

@@ -1,4 +1,5 @@
 import _thread
+import copy
 import signal
 import threading
 
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
 from ranvier import chemistry
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime.chemistry import program
 
 
@@ -114,6 +115,12 @@ def test_a_growing_compartment_dilutes(cell):
         ("fmod(t, 100) < 0.01", 0.1),
         ("sin(t / 10) > 0.99", 16 * 20 * np.arccos(0.99)),
         ("exp(-(t - 700)^2)", np.sqrt(np.pi)),
+        ("exp(-((t - 700.4) / 0.01)^2)", 0.01 * np.sqrt(np.pi)),
+        ("abs(t - 500.3) < 0.01", 0.02),
+        ("max(0, 1 - 100 * abs(t - 500.3))", 0.01),
+        ("(t - 500.3) * (500.4 - t) > 0", 0.1),
+        ("sin(2 * pi * t) > 0.5", 1000 / 3),
+        ("cos(20 * pi * t)^2 < 0.0001", 2000 * np.arcsin(0.01) / np.pi),
     ],
 )
 def test_a_brief_pulse_is_not_stepped_over(cell, rate, integral):
@@ -229,7 +236,7 @@ def test_a_level_that_is_set_far_lower_is_followed_as_closely(cell):
 def test_values_that_would_be_negative_or_overridden_are_refused(cell):
     model = cell(A=1)
     model.add_reaction("A ->", 1, name="loss")
-    for change in (model.set, chemistry.Simulation(model).__setitem__):
+    for change in (model.set, chemistry.Simulation(model).__setitem__, lambda k, x: setattr(model[k], "initial", x)):
         with pytest.raises(ModelError, match="`A` must not be negative"):
             change("A", -1)
     model.add_table("loss.kf", [0, 1], [1, -1], name="ramp")
@@ -237,3 +244,48 @@ def test_values_that_would_be_negative_or_overridden_are_refused(cell):
         model.set("loss.kf", 2)
     with pytest.raises(ModelError, match=r"`loss\.kf`, in `ramp`, must not be negative"):
         model.run(1)
+
+
+def test_a_pool_that_was_made_below_zero_can_be_set_so(cell):
+    model = cell()
+    pool = model.add(chemistry.Pool("V", "cell", -1))
+    pool.initial = 1
+    model.set("V", -2)
+    assert model.run(1, 2)["V"] == pytest.approx([-2, -2])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda m: m.add_function("r.kf", "0.9 - t"), r"at t = 1 s, .* `r\.kf` negative: -0\.1"),
+        (lambda m: m.add_function("r.kf", "-1", kind="initial"), r"at t = 0 s, .* `r\.kf` negative"),
+        (lambda m: m.add_event("t > 1.5", {"cell": -1e-18}), "at t = 2 s, .* `cell` negative"),
+    ],
+)
+def test_a_formula_that_makes_a_constant_or_a_volume_negative_is_warned_of(cell, spoil, message):
+    model = cell(A=1)
+    model.add_reaction("A ->", 1, name="r")
+    spoil(model)
+    with pytest.warns(ModelWarning, match=message):
+        model.run(2, 3)
+
+
+@pytest.mark.parametrize("method", ["deterministic", "gillespie"])
+@pytest.mark.parametrize(("trigger", "last"), [("A < t", 1), ("A < 1.1 * sin(t)", 30 * np.pi + np.arcsin(1 / 1.1))])
+def test_a_trigger_that_compares_a_resting_pool_with_the_time_fires(cell, method, trigger, last):
+    model = cell(A=1)
+    model.add_parameter("when")
+    model.add_event(trigger, {"when": "t"})
+    hold = 100 / 10_000 if method == "gillespie" else 1e-9
+    assert model.run(100, 2, method=method)["when"][-1] == pytest.approx(last, abs=hold)
+
+
+def test_a_simulation_keeps_the_events_that_it_was_made_with(cell):
+    model = cell(A=1)
+    event = model.add_event("t > 0.5", {"A": 2})
+    simulation = chemistry.Simulation(model)
+    event.assignments, event.delay = {"A": 3}, 5
+    simulation.reset()
+    assert simulation.run(1, 2)["A"][-1] == pytest.approx(2)
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.copy(simulation)

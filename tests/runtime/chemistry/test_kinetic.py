@@ -48,3 +48,19 @@ def test_conserve_fills_the_last_state():
 def test_what_is_no_network_is_refused(body, rest, message):
     with pytest.raises(ModelError, match=message):
         scheme(body, rest)
+
+
+@pytest.mark.parametrize(("values", "start"), [({"A": 0.3}, [0.3, 0.7]), ({"B": 0.4}, [0.6, 0.4])])
+def test_a_value_that_is_given_keeps_the_total_of_a_conserve(values, start):
+    model = scheme("~ A <-> B (1, 3)\nCONSERVE A + B = 1", values=values)
+    assert [model.values[name] for name in "AB"] == pytest.approx(start)
+
+
+@pytest.mark.parametrize(("level", "message"), [(-1, "`A` must not be negative"), (3, "`B` would start at -2")])
+def test_a_value_that_makes_a_state_negative_is_refused(level, message):
+    with pytest.raises(ModelError, match=message):
+        scheme("~ A <-> B (1, 3)\nCONSERVE A + B = 1", values={"A": level})
+
+
+def test_the_file_itself_may_start_a_state_below_zero():
+    assert scheme("~ A <-> B (1, 3)", "INITIAL { A = -1 }").run(1, 2)["B"][-1] == pytest.approx(-0.25)

@@ -134,6 +134,8 @@ def test_kkit_tables_pulses_sums_and_channels(edited):
         ("0.0001 0.2", "0,0001 0.2", "`0,0001` is not a number"),
         ("0.0001 0.2", "0.2", "has 8 fields, but this has 7"),
         ("0.0001 0.2", "-1 0.2", "24:17: error: the `kf` of `back` must not be negative"),
+        ("0.005 2 1", "-0.005 2 1", "26:39: error: `k1` must not be negative"),
+        ("2 1200 600", "2 -1200 600", "`nInit` must not be negative"),
         ("addmsg /kinetics/back /kinetics/P REAC A B", "", "reads are not those that it changes"),
         ("/kinetics/P MM_PRD", "/kinetics/Q MM_PRD", "there is no object `/kinetics/Q`"),
     ],

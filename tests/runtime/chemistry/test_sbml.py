@@ -68,6 +68,11 @@ def test_a_file_keeps_its_units_and_ids_but_runs_in_seconds(files):
         ('initialAmount="0"', "", "`B` has no initial amount"),
         ('size="50"', 'size="5,0"', ":18:7: error: `5,0` is not a number"),
         ("<cn>3</cn>", "<cn>3,5</cn>", "`3,5` is not a number"),
+        ("<cn>3</cn>", '<cn type="integer">2.5</cn>', r"`2\.5` is not a whole number"),
+        ("<cn>3</cn>", '<cn type="rational">1.5<sep/>2</cn>', r"`1\.5` is not a whole number"),
+        ("<cn>3</cn>", '<cn type="e-notation">1<sep/>-2.5</cn>', r"`-2\.5` is not a whole number"),
+        ("<cn>3</cn>", "<cn>1<sep/>2</cn>", "one `sep` belongs"),
+        ("<cn>3</cn>", '<cn type="integer" base="2">101</cn>', "base 10"),
         ('reversible="false"', 'reversible="no"', "invalid SBML"),
         ("<times/><ci>A</ci>", "<ci>product</ci><ci>A</ci>", "`product` calls itself"),
         ("</listOfSpecies>", "", "not well-formed XML"),
@@ -79,6 +84,18 @@ def test_a_file_keeps_its_units_and_ids_but_runs_in_seconds(files):
 def test_what_is_not_simulated_is_refused_by_name(edited, old, new, message):
     with pytest.raises(ModelError, match=message):
         edited(old, new)
+
+
+def test_a_fraction_is_a_stoichiometry_and_a_small_mantissa_keeps_its_digits():
+    half = MATH.format('<cn type="rational">1<sep/>2</cn>')
+    rate = MATH.format('<cn type="e-notation">1.234567e-15<sep/>15</cn>')
+    text = f"""<sbml xmlns="http://www.sbml.org/sbml/level2/version4" level="2" version="4"><model>
+    <listOfCompartments><compartment id="c" size="1"/></listOfCompartments>
+    <listOfSpecies><species id="A" compartment="c" initialAmount="0"/></listOfSpecies>
+    <listOfReactions><reaction id="r"><listOfProducts>
+    <speciesReference species="A"><stoichiometryMath>{half}</stoichiometryMath></speciesReference>
+    </listOfProducts><kineticLaw>{rate}</kineticLaw></reaction></listOfReactions></model></sbml>"""
+    assert chemistry.load(io.StringIO(text)).run(1, 2)["A"][-1] == pytest.approx(1.234567 / 2, rel=1e-12)
 
 
 @pytest.mark.parametrize("nested", [False, True])
