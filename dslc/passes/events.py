@@ -2,7 +2,7 @@
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.dslc.ir.control import Site, fetch
-from ranvier.dslc.ir.expr import ONE, ZERO, Expr, Ref, as_number, select, var
+from ranvier.dslc.ir.expr import ONE, TRUE, ZERO, Expr, Ref, as_number, select, var
 from ranvier.dslc.ir.kernel import CONNECTION, EVENT_FLAG, instance
 from ranvier.dslc.passes.calls import TIME
 from ranvier.dslc.passes.execution import Execution, Handler
@@ -24,6 +24,7 @@ def _with_arguments(run: Execution, body: tree.Body) -> None:
     arguments = _arguments(run)
     loaded = [fetch("connections", CONNECTION + k) for k in range(len(arguments))]
     run.values.update(zip(arguments, loaded, strict=True))
+    run.arguments = {argument: (CONNECTION, k) for k, argument in enumerate(arguments)}
     with run.frame(body.span):
         run.declare("flag", EVENT_FLAG)
         run.scopes[-1].update({argument.name: Variable(argument.name, "argument") for argument in arguments})
@@ -80,6 +81,24 @@ def check_watched(run: Execution) -> None:
         run[field] = select(run[field].equals(0), ZERO, select(now, _TRUE, _FALSE))
 
 
+def _with_connection(run: Execution, node: tree.ForNetcons, connection: Expr) -> None:
+    """One round. An argument that has a name outside the loop already is read from that, and stored with that."""
+    outer = run.arguments
+    loaded: list[tuple[Ref, Expr, Expr]] = []
+    with run.scope():
+        for k, parameter in enumerate(node.parameters):
+            before, unnamed = fetch("connections", connection + k), TRUE
+            for same, other in run.aliases(connection, k):
+                before, unnamed = select(same, run[other], before), unnamed & ~same
+            loaded.append((run.declare(parameter.name, before), before, unnamed))
+        run.arguments = outer | {ref: (connection, k) for k, (ref, _, _) in enumerate(loaded)}
+        run.visit(node.body)
+        run.arguments = outer
+        for k, (ref, before, unnamed) in enumerate(loaded):
+            if run[ref] is not before:
+                run.emit(_PUT, connection + k, run[ref], before, when=unnamed)
+
+
 def _for_netcons(run: Execution, node: tree.ForNetcons) -> None:
     _require_receive(run, node, "FOR_NETCONS")
     own = _arguments(run)
@@ -89,18 +108,8 @@ def _for_netcons(run: Execution, node: tree.ForNetcons) -> None:
         cursor = run.declare("%cursor", var(instance("%connections.first")))
 
         def visit() -> None:
-            here = run[cursor]
-            current = here.equals(CONNECTION)  # its arguments are variables until NET_RECEIVE ends
-            with run.scope():
-                before = [select(current, run[ref], fetch("connections", here + k)) for k, ref in enumerate(own)]
-                refs = [run.declare(name.name, value) for name, value in zip(node.parameters, before, strict=False)]
-                run.visit(node.body)
-                changes: list[tuple[int, Expr]] = [(k, run[ref]) for k, ref in enumerate(refs)]
-            for k, value in changes:
-                if value is not before[k]:
-                    run.emit(_PUT, here + k, value, before[k], when=~current)
-                    run[own[k]] = select(current, value, run[own[k]])
-            run[cursor] = here + max(1, len(own))
+            _with_connection(run, node, run[cursor])
+            run[cursor] += max(1, len(own))
 
         run.bounded_repeat(lambda: run[cursor] < var(instance("%connections.end")), visit, ordered=True)
 

@@ -61,6 +61,8 @@ class Execution:
         self.scopes: list[dict[str, Variable]] = [{}]
         self.returned = Ref("scratch", "%returned")
         self.system = System(TRUE, [], [], None, {})
+        # The variables that now stand for an argument of a connection, with that connection and the position.
+        self.arguments: dict[Ref, tuple[Expr, int]] = {}
         self._numbers = itertools.count()
         self._operations = 0
         self._depth = 0
@@ -72,6 +74,17 @@ class Execution:
 
     def __setitem__(self, ref: Ref, value: Expr) -> None:
         self.values[ref] = value
+
+    def assign(self, ref: Ref, value: Expr) -> None:
+        """Set a variable, and any that is another name for the same argument."""
+        self[ref] = value
+        if ref in self.arguments:
+            for same, other in self.aliases(*self.arguments[ref]):
+                self[other] = select(same, value, self[other])
+
+    def aliases(self, connection: Expr, position: int) -> list[tuple[Expr, Ref]]:
+        """Each variable that may stand for this argument, with the condition under which it does."""
+        return [(connection.equals(owner), ref) for ref, (owner, k) in self.arguments.items() if k == position]
 
     def at_start(self, ref: Ref) -> Expr:
         value = self.start.get(ref, _STARTS.get(ref.space))

@@ -121,7 +121,7 @@ def write(run: Execution, name: tree.Name, value: Expr) -> None:
     if variable.role == "builtin" and name.name != "v":
         raise ModelError(f"`{name.name}` belongs to the simulator, and cannot be assigned", name.span, "use a LOCAL")
     for condition, ref in places(run, name, variable):
-        run[ref] = select(condition, value, run[ref])
+        run.assign(ref, select(condition, value, run[ref]))
 
 
 def _chain(run: Execution, node: tree.Chain) -> Expr:

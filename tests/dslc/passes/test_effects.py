@@ -32,6 +32,10 @@ def test_an_argument_is_read_before_it_is_replaced(body, value):
         ("FOR_NETCONS(u, b) { x = x + b }  FOR_NETCONS(u, b) { b = 0 }", 3 + 9),
         ("FOR_NETCONS(u, b) { b = b + 1 }  FOR_NETCONS(u, b) { x = x + b }", 4 + 10),
         ("x = a  a = 5  FOR_NETCONS(u, b) { b = 0 }", 9),
+        ("FOR_NETCONS(u, b) { b = 1  x = x + a }", 9 + 1),
+        ("FOR_NETCONS(u, b) { a = 2  x = x + b }", 3 + 2),
+        ("FOR_NETCONS(u, b) { a = 2 }  x = a", 2),
+        ("FOR_NETCONS(u, b) { b = b + 1  FOR_NETCONS(r, c) { x = x + c } }", (4 + 9) + (4 + 10)),
     ],
 )
 def test_for_netcons_reads_and_writes_in_turn(body, value):
