@@ -134,6 +134,9 @@ class Cell(Membrane, kind="cell"):
     def _size(self, name: str) -> int:
         return len(self._geometry.parents)
 
+    def _sizes(self) -> Mapping[str, Floats]:
+        return self._geometry.sizes()
+
     def _place_of(self, volume: int) -> str:
         return f"`{self.path}` at {self._geometry.place_of(volume)}"
 
@@ -147,7 +150,7 @@ class Cell(Membrane, kind="cell"):
             hint = "remove the branches and segments that have no length, or choose another policy"
             raise ModelError(f"{self._place_of(int(shorted.argmax()))} has two control volumes at one place", hint=hint)
         membrane: dict[str, Any] = {
-            **shape.sizes(),
+            **self._sizes(),
             "capacitance": TO_NANOFARADS * shape.area * self._given("cm"),
             "face": np.divide(1, resistances, out=np.zeros(len(joined)), where=joined),
         }

@@ -41,18 +41,19 @@ class Compartment(Point, Membrane, kind="compartment"):
     def _cover(self, region: None) -> tuple[list[int], Value]:
         return [0], 1.0
 
-    def _measures(self) -> tuple[float, float, float]:
-        """Its area, length and diameter. One that has only an area is as long as it is wide."""
+    def _sizes(self) -> dict[str, float]:
+        """One that has only an area is as long as it is wide."""
         if self._cylinder:
             length, diameter = self._number("length"), self._number("diameter")
-            return math.pi * length * diameter, length, diameter
-        side = math.sqrt(self._number("area") / math.pi)
-        return self._number("area"), side, side
+            area = math.pi * length * diameter
+        else:
+            length = diameter = math.sqrt((area := self._number("area")) / math.pi)
+        return {"area": area, "length": length, "diam": diameter, "volume": 0.25 * diameter * area}
 
     @property
     def area(self) -> float:
         """In µm²."""
-        return self._measures()[0]
+        return self._sizes()["area"]
 
     @area.setter
     def area(self, value: Any) -> None:
@@ -60,7 +61,7 @@ class Compartment(Point, Membrane, kind="compartment"):
 
     def _half_resistance(self) -> float:
         """From its middle to an end, in MΩ."""
-        _, length, diameter = self._measures()
+        length, diameter = self._number("length"), self._number("diameter")
         return 0.01 * self._number("axial_resistivity") * (length / 2) / (math.pi * diameter**2 / 4)
 
     def _summary(self) -> str:
@@ -139,15 +140,10 @@ def add_forest(plan: Plan, compartments: Sequence[Compartment]) -> None:
     ordered = list(_in_order(compartments))
     numbers = {one: k for k, (one, _, _) in enumerate(ordered)}
     paths = [one.path for one in numbers]
-    area, length, diameter = np.array([one._measures() for one in numbers]).T
-    membrane: dict[str, Any] = {
-        "area": area,
-        "length": length,
-        "diam": diameter,
-        "volume": 0.25 * diameter * area,
-        "capacitance": TO_NANOFARADS * area * [one._number("cm") for one in numbers],
-        "face": np.array([0.0 if edge is None else edge._conductance() for _, _, edge in ordered]),
-    }
+    sizes = [one._sizes() for one in numbers]
+    membrane: dict[str, Any] = {name: np.array([own[name] for own in sizes]) for name in sizes[0]}
+    membrane["capacitance"] = TO_NANOFARADS * membrane["area"] * [one._number("cm") for one in numbers]
+    membrane["face"] = np.array([0.0 if edge is None else edge._conductance() for _, _, edge in ordered])
     parents = np.array([-1 if parent is None else numbers[parent] for _, parent, _ in ordered], np.int64)
     gid = plan.add_cell("", Cell(parents, membrane, locate=lambda volume: f"`{paths[volume]}`"))
     plan.membranes |= {path: Run(gid, "", k, k + 1) for k, path in enumerate(paths)}

@@ -2,12 +2,13 @@
 
 import itertools
 import operator
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 from ranvier.runtime.network.building import without_collections
 from ranvier.workbench.compartment import Axial, Compartment
 from ranvier.workbench.mechanism import Mechanism
@@ -41,6 +42,7 @@ def _copy_state(model: "Model", original: "Model", path: str, copies: Sequence[N
     if (source := original._session.state) is None:
         return
     own = {key[len(path) :]: where for key, where in source.keys.items() if key.startswith(f"{path}.")}
+    events = [event for event in source.events if event.target.startswith(f"{path}.")]
     if (state := model._session.state) is None:
         model._session.set(
             (node, name, original[key])
@@ -49,8 +51,11 @@ def _copy_state(model: "Model", original: "Model", path: str, copies: Sequence[N
             for name, field in node._fields.items()
             if field.kind != "computed" and (key := path + node._key(name)[len(copy.path) :]) in source.keys
         )
+        if any(event.connected and copies[0].path + event.target[len(path) :] in model for event in events):
+            message = f"the spikes that are on their way within `{path}` are not copied to a model that has not run"
+            warnings.warn(message, ModelWarning, stacklevel=5)
         return
-    keys, pieces, used, events = dict(state.keys), [state.values], len(state.values), list(state.events)
+    keys, pieces, used, due = dict(state.keys), [state.values], len(state.values), list(state.events)
     later = state.moment.time - source.moment.time
     for copy in copies:
         present = {node.path for node in copy._walk()}
@@ -58,11 +63,11 @@ def _copy_state(model: "Model", original: "Model", path: str, copies: Sequence[N
             if (key := copy.path + rest).rpartition(".")[0] in present or key.partition(".%")[0] in present:
                 pieces.append(source.values[where])
                 keys[key], used = slice(used, used + len(pieces[-1])), used + len(pieces[-1])
-        for event in (event for event in source.events if event.target.startswith(f"{path}.")):
+        for event in events:
             if (target := copy.path + event.target[len(path) :]).partition(".%")[0] in present:
-                events.append(event._replace(target=target, time=event.time + later))
+                due.append(event._replace(target=target, time=event.time + later))
     moment = state.moment._replace(sent=max(state.moment.sent, source.moment.sent))
-    model._session.state = State(keys, np.concatenate(pieces), moment, tuple(sorted(events)))
+    model._session.state = State(keys, np.concatenate(pieces), moment, tuple(sorted(due)))
     if model._given("temperature") != original._given("temperature"):
         model._session.outdate(one for one in model._outdated_by("temperature") if one[0]._membrane in copies)
 
@@ -80,6 +85,7 @@ def add_copies(model: "Model", original: Node, names: Sequence[str]) -> list[Nod
 
     spec = spec_of(original, sources)
     spec = spec if original._model is model else _pruned(spec, from_outside)
+    model._valences = original._model._valences | model._valences
     copies = [grow(model, {**spec, "name": name}, sources, _mover(path, name)) for name in names]
     _copy_state(model, original._model, path, copies)
     return copies

@@ -22,9 +22,13 @@ if TYPE_CHECKING:
     from ranvier.workbench.specs import Sources
 
 _TOKEN = re.compile(
-    r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?P<name>[A-Za-z_]\w*)(?P<call> *\()?|[-+*/^<>=!&|,() ]|(?P<bad>.)", re.S
+    r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?P<name>[A-Za-z_]\w*)(?P<call> *\()?"
+    r"|(?P<comparison>[<>]=?|[=!]=)|(?P<joint>&&|\|\||,)|[-+*/^!() ]|(?P<bad>.)",
+    re.S,
 )
-_OWN = ("t", "pi", "start", "resistance", "current", "i", "command", "signal")
+# These mean something else in the file below, or in any .mod file.
+_TAKEN = ("t", "pi", "start", "resistance", "current", "i", "command", "signal", "v", "dt", "celsius", "diam", "area")
+_EXAMPLE = "a signal looks like `0.1*sin(2*pi*t/100)` or `0.1*(t > 10 && t < 20)`"
 _FILE = """NEURON {{
     POINT_PROCESS electrode
     {output}
@@ -47,20 +51,32 @@ FUNCTION signal(t) {{
 
 def _check_expression(text: str, names: Sequence[str]) -> None:
     """Only one expression, in known names, may go into the .mod file."""
-    source, depth = Source("signal", text), 0
+    source = Source("signal", text)
+    # For each parenthesis that is open, and for the whole: whether its present clause has had a comparison.
+    compared = [False]
     for token in _TOKEN.finditer(text):
         span = Span(source, token.start(), token.end())
-        depth += token[0].count("(") - token[0].count(")")
-        if token["bad"] or depth < 0:
-            raise ModelError(f"{token[0]!r} has no place here", span, "a signal looks like `0.1*sin(2*pi*t/100)`")
+        if token["bad"] or (token[0] == ")" and len(compared) == 1):
+            raise ModelError(f"{token[0]!r} has no place here", span, _EXAMPLE)
+        if token["comparison"] and compared[-1]:
+            raise ModelError("comparisons cannot be chained", span, _EXAMPLE)
+        if token["comparison"] or token["joint"]:
+            compared[-1] = not token["joint"]
+        elif token[0].endswith("("):
+            compared.append(False)
+        elif token[0] == ")":
+            compared.pop()
         if token["name"] and not token["call"] and token["name"] not in (known := ["t", "pi", *names]):
             hint = f"give it a value, as in `{token['name']}=1`, or {nearest(token['name'], known)}"
+            if token["name"] in _TAKEN:
+                hint = "a signal reads only `t` and its own parameters, which need other names"
             raise ModelError(f"`{token['name']}` has no value", span, hint)
-    if depth:
+    if len(compared) > 1:
         raise ModelError("a parenthesis is left open", Span(source, len(text) - 1, len(text)))
     for name in names:
-        if name in _OWN or not re.search(rf"\b{re.escape(name)}\b", text):
-            raise ModelError(f"`{name}` cannot be a parameter of the signal `{text}`")
+        if name in _TAKEN or not re.search(rf"\b{re.escape(name)}\b", text):
+            hint = "that name is taken; choose another" if name in _TAKEN else "the signal does not read it"
+            raise ModelError(f"`{name}` cannot be a parameter of the signal `{text}`", hint=hint)
 
 
 @lru_cache(maxsize=256)
@@ -169,9 +185,6 @@ class Electrode(Node, kind="electrode"):
             return None
         return sum_of((self._volume(plan).places("clamp.current"), 1.0))
 
-    def _is_fleeting(self, name: str) -> bool:
-        return self._field(name).kind == "computed"
-
     def _recorded_by_default(self) -> list[str]:
         return ["current"] * self._clamps
 
@@ -216,6 +229,7 @@ def _steps(signal: Any) -> dict[str, Any]:
 def attach_electrode(home: Node, name: str, clamps: bool, signal: Any, times: Any, values: dict[str, Any]) -> Electrode:
     if values["start"] is None:
         values["start"] = home._model.time
+    own: dict[str, Any] = {}
     if times is not None:
         samples = number_array(signal, "mV" if clamps else "nA", "a signal that has `times`")
         moments = (
@@ -227,10 +241,13 @@ def attach_electrode(home: Node, name: str, clamps: bool, signal: Any, times: An
     elif isinstance(signal, str):
         made = Electrode(clamps, expression=signal, names=[key for key in values if key not in ("start", "resistance")])
     elif is_sequence(signal):
-        values |= (steps := _steps(signal))
-        made = Electrode(clamps, steps=len(steps) // 2)
+        own = _steps(signal)
+        made = Electrode(clamps, steps=len(own) // 2)
     else:
-        made, values["level"] = Electrode(clamps), signal
+        made, own = Electrode(clamps), {"level": signal}
+    for key in own.keys() & values.keys():
+        raise ModelError(f"`{home._key(name)}.{key}` is given twice, by the signal and by name")
+    values |= own
     made._values = {key: made._check(key, given, f"`{home._key(name)}.{key}`") for key, given in values.items()}
     if isinstance(old := home._children.get(name), Electrode):
         old.remove()

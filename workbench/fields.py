@@ -44,10 +44,10 @@ class Field(NamedTuple):
 
 
 @cache
-def _unit_of(text: str) -> U.unit | None:
-    """As in a .mod file, all that follows a slash divides."""
+def unit_of(text: str) -> U.unit | None:
+    """As in a .mod file, all that follows a slash divides. `ms-1` is per ms."""
     found, sign = U.nil, 1
-    for word, power, mark in re.findall(r"([A-Za-z]+)\^?(\d*)|([^-*\s])", text):
+    for word, power, mark in re.findall(r"([A-Za-z]+)\^?(-?\d+)?|(\d+|[^-*\s])", text):
         if mark == "/":
             sign = -1
         elif word in _WORDS:
@@ -60,14 +60,14 @@ def _unit_of(text: str) -> U.unit | None:
 def _bare(given: Any, unit: str, what: str) -> Any:
     if not isinstance(given, U.quantity):
         return given
-    if (target := _unit_of(unit)) is None:
+    if (target := unit_of(unit)) is None:
         raise ModelError(f"{what} is in `{unit}`, to which no quantity converts", hint="give a bare number in it")
     return U.value_in(given, target, what) if np.ndim(given.value) == 0 else U.values_in(given, target, what)
 
 
 def number(given: Any, unit: str, what: str) -> float:
     """A quantity in `unit`, or a bare number, which is taken to be in it."""
-    bare = _bare(given, unit, what)
+    bare = _bare(given[()] if isinstance(given, np.ndarray) and not given.ndim else given, unit, what)
     if not isinstance(bare, numbers.Real):
         raise TypeError(f"{what} takes one number{f' in {unit}' if unit else ''} or a quantity, not {given!r:.60}")
     if not math.isfinite(bare):
@@ -89,6 +89,13 @@ def number_array(given: Any, unit: str, what: str) -> np.ndarray:
     return np.array([number(one, unit, what) for one in bare], float)
 
 
+def magnitudes(given: Any, unit: str, what: str) -> np.ndarray:
+    """The same, but bare numbers can have any shape and need not be finite."""
+    if isinstance(given, list | tuple):
+        return np.asarray([_bare(one, unit, what) for one in given], float)
+    return np.asarray(_bare(given, unit, what), float)
+
+
 def positive(given: Any, unit: str, what: str) -> float:
     if (value := number(given, unit, what)) <= 0:
         raise ModelError(f"{what} must be positive, and is given {value:g} {unit}".rstrip())
@@ -98,10 +105,12 @@ def positive(given: Any, unit: str, what: str) -> float:
 def checked(given: Any, field: Field, size: int, what: str, strict: bool) -> Value:
     """`size` is how many numbers the name stands for. Limits that are not `strict` are only advice for sliders."""
     value: Value
-    if size > 1 and is_sequence(given):
+    if is_sequence(given):
         value = tuple(number_array(given, field.unit, what).tolist())
         if len(value) != size:
-            raise ModelError(f"{what} takes one number or {size}, one for each control volume, not {len(value)}")
+            wanted = f"one number or {size}, one for each control volume" if size > 1 else "one number"
+            raise ModelError(f"{what} takes {wanted}, not {len(value)}")
+        value = value if size > 1 else value[0]
     else:
         value = number(given, field.unit, what)
     for one in (value if isinstance(value, tuple) else (value,)) if strict else ():

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime import units as U
 from ranvier.runtime.engine.model import Floats, Indices
+from ranvier.workbench.fields import magnitudes, number, positive
 
 # With no `gap` given, a train has bursts if its sorted intervals jump by this factor somewhere.
 _BURST_CONTRAST = 2.5
@@ -17,12 +18,8 @@ _BURST_CONTRAST = 2.5
 _MARGIN, _LEAST_MARGIN = 0.1, 1.0
 
 
-def _number(value: float | U.quantity, unit: U.unit, what: str) -> float:
-    return U.value_in(value if isinstance(value, U.quantity) else value * unit, unit, what)
-
-
-def _series(values: ArrayLike, what: str) -> Floats:
-    array = np.asarray(values, float)
+def _series(values: ArrayLike, unit: str, what: str) -> Floats:
+    array = magnitudes(values, unit, what)
     if array.ndim != 1:
         raise ModelError(f"{what} must be one series of numbers, and has the shape {array.shape}")
     if not np.isfinite(array).all():
@@ -31,14 +28,14 @@ def _series(values: ArrayLike, what: str) -> Floats:
 
 
 def _ascending(values: ArrayLike, what: str) -> Floats:
-    array = _series(values, what)
+    array = _series(values, "ms", what)
     if (wrong := np.diff(array) <= 0).any():
         raise ModelError(f"{what} must ascend, and does not after index {wrong.argmax()}")
     return array
 
 
-def checked_trace(time: ArrayLike, values: ArrayLike, what: str = "the voltage") -> tuple[Floats, Floats]:
-    time, values = _ascending(time, "the time"), _series(values, what)
+def _trace(time: ArrayLike, values: ArrayLike, what: str = "the voltage") -> tuple[Floats, Floats]:
+    time, values = _ascending(time, "the time"), _series(values, "mV", what)
     if len(time) != len(values) or len(time) < 2:
         hint = "they need the same number, and at least two"
         raise ModelError(f"the time has {len(time)} samples and {what} has {len(values)}", hint=hint)
@@ -56,7 +53,7 @@ def _rises(v: Floats, level: float) -> Indices:
 
 def spike_times(time: ArrayLike, voltage: ArrayLike, threshold: float | U.quantity = 0.0) -> Floats:
     """When the voltage rises through the threshold, interpolated between samples."""
-    (time, v), level = checked_trace(time, voltage), _number(threshold, U.mV, "the threshold")
+    (time, v), level = _trace(time, voltage), number(threshold, "mV", "the threshold")
     return _crossing(time, v, _rises(v, level), level)
 
 
@@ -71,7 +68,7 @@ class SpikeShapes(NamedTuple):
 
 def spike_shapes(time: ArrayLike, voltage: ArrayLike, threshold: float | U.quantity = 0.0) -> SpikeShapes:
     """What the trace does not show, such as the trough of a spike that it ends in, is NaN."""
-    (time, v), level = checked_trace(time, voltage), _number(threshold, U.mV, "the threshold")
+    (time, v), level = _trace(time, voltage), number(threshold, "mV", "the threshold")
     rises = _rises(v, level)
     found = np.full((3, len(rises)), np.nan)
     earlier = 0
@@ -135,7 +132,7 @@ class Bursts:
 
     def phases(self, times: ArrayLike) -> Floats:
         """Where each time falls between one burst's start and the next, from 0 to 1. Others are left out."""
-        times, starts = _series(times, "the times"), self.starts[1:]
+        times, starts = _series(times, "ms", "the times"), self.starts[1:]
         cycles = np.searchsorted(starts, times, "right") - 1
         inside = (cycles >= 0) & (cycles < len(starts) - 1)
         return (times[inside] - starts[cycles[inside]]) / np.diff(starts)[cycles[inside]]
@@ -157,8 +154,7 @@ def bursts(spikes: ArrayLike, gap: float | U.quantity | None = None) -> Bursts:
     times = _ascending(spikes, "the spikes' times")
     intervals = np.diff(times)
     if gap is not None:
-        if not (longest := _number(gap, U.ms, "the gap between bursts")) > 0:
-            raise ModelError(f"the gap between bursts must be positive, and is given {gap}")
+        longest = positive(gap, "ms", "the gap between bursts")
     elif len(jumps := np.diff(np.log(ordered := np.sort(intervals)))) and jumps.max() >= math.log(_BURST_CONTRAST):
         longest = ordered[jumps.argmax()]
     else:
@@ -185,7 +181,7 @@ def lemasson_error(
     """
     if not (isinstance(bins, int | np.integer) and 1 <= bins <= 2000):
         raise ModelError(f"`bins` must be a whole number from 1 to 2000, and is given {bins!r}")
-    traces = checked_trace(time, voltage), checked_trace(reference_time, reference_voltage, "the reference voltage")
+    traces = _trace(time, voltage), _trace(reference_time, reference_voltage, "the reference voltage")
     step = max(float(np.median(np.diff(times))) for times, _ in traces)
     planes = [_phase_plane(*trace, step) for trace in traces]
     low, high = planes[1].min(axis=0), planes[1].max(axis=0)

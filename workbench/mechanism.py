@@ -140,9 +140,6 @@ class Mechanism(Node, kind="mechanism"):
             return checked(given, self._field(name), self._size(name), what, strict=False)
         return super()._check(name, given, what)
 
-    def _is_fleeting(self, name: str) -> bool:
-        return self._field(name).kind == "computed"
-
     def _outdated_by(self, name: str) -> list[tuple[Node, str]]:
         return [(self, variable) for variable in constants.from_parameter(self._entry, name)]
 
@@ -162,15 +159,19 @@ class Mechanism(Node, kind="mechanism"):
         values = {**self._values, "%weight": share}
         role = "reversal" if kind_of(described) == "reversal potential" else "membrane"
         part = plan.place(path, self._label, self._entry, gid, volumes, values, role)  # type: ignore[arg-type]
-        for name, axes in described.tables.items():
+        part.instances.tables = [*part.instances.tables, *self._data(plan.placed[path].start, plan.placed[path].stop)]
+        return part
+
+    def _data(self, start: int, stop: int) -> list[DataTable]:
+        """Its FUNCTION_TABLEs, for a range of instances."""
+        found = []
+        for name, axes in self._entry.description.tables.items():
             if name in self._tables:
-                instances = np.arange(plan.placed[path].start, plan.placed[path].stop)
-                data = DataTable(name, instances, _laid_out(name, self._tables[name], axes))
-                part.instances.tables = [*part.instances.tables, data]
+                found.append(DataTable(name, np.arange(start, stop), _laid_out(name, self._tables[name], axes)))
             elif axes:
                 hint = f'fill it: `model.{self.path}.table("{name}", values, positions)`'
                 raise ModelError(f"the FUNCTION_TABLE `{name}` of `{self.path}` is empty", hint=hint)
-        return part
+        return found
 
     def _lower(self, plan: Plan) -> None:
         self._place(plan, self.path, self._home)

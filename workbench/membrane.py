@@ -73,7 +73,7 @@ def add_mechanism(
 class Membrane(Node):
     """It has an ion's variables, such as `cai`, `cao`, `eca` and `ica`, once a mechanism uses the ion or one is set."""
 
-    _ions: dict[str, Quantity]
+    _known_ions: dict[str, Quantity] | None = None
 
     @property
     def _membrane(self) -> "Membrane":
@@ -82,19 +82,31 @@ class Membrane(Node):
     def _mechanisms(self) -> Iterator[Mechanism]:
         return (node for node in self._walk() if isinstance(node, Mechanism))
 
-    def _declare(self) -> Mapping[str, Field]:
-        self._ions = {}
+    def _restructured(self) -> None:
+        self._known_ions = None
+        super()._restructured()
+
+    @property
+    def _ions(self) -> dict[str, Quantity]:
+        if self._known_ions is None:
+            self._known_ions = self._gather_ions()
+        return self._known_ions
+
+    def _gather_ions(self) -> dict[str, Quantity]:
+        found: dict[str, Quantity] = {}
         for ion in _DEFAULTS:
             if not (known := _quantities(ion)).keys().isdisjoint(self._values):
-                self._ions |= known
+                found |= known
         for mechanism in self._mechanisms():
             for ion, use in mechanism._entry.description.ions.items():
                 for name, one in _quantities(ion).items():
-                    own = self._ions.setdefault(name, one)
+                    own = found.setdefault(name, one)
                     own.readers.extend([mechanism] * (one.quantity in use.reads))
                     own.writers.extend([mechanism] * (one.quantity in use.writes))
         # The order of `Model.find` must not depend on which values have been set.
-        self._ions = dict(sorted(self._ions.items(), key=lambda item: item[1].ion))
+        return dict(sorted(found.items(), key=lambda item: item[1].ion))
+
+    def _declare(self) -> Mapping[str, Field]:
         return {"v": VOLTAGE} | {name: self._ion_field(name, one) for name, one in self._ions.items()}
 
     def _ion_field(self, name: str, one: Quantity) -> Field:
@@ -118,8 +130,10 @@ class Membrane(Node):
         return super()._field(name)
 
     def _restructures(self, name: str) -> bool:
-        one = self._ions.get(name)
-        return one is not None and one.quantity == "reversal" and bool(self._concentration_writers(one.ion))
+        if (one := self._ions.get(name)) is None:
+            return False
+        used = any(one.ion in mechanism._entry.description.ions for mechanism in self._mechanisms())
+        return not used or (one.quantity == "reversal" and bool(self._concentration_writers(one.ion)))
 
     def _check(self, name: str, given: Any, what: str) -> Value:
         """A reversal potential that is given takes the place of Nernst's, but not of one that a mechanism writes."""

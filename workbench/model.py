@@ -1,6 +1,7 @@
 """The root of the tree, and all that can be done with a whole model."""
 
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ class Model(Node):
         self._session, self._catalogue = Session(self), library_catalogue()
         self._snapshots: dict[str, Snapshot] = {}
         self._valences = {**VALENCES, **(valences or {})}
-        if any(valence != int(valence) for valence in self._valences.values()):
+        if not all(isinstance(valence, Real) and valence % 1 == 0 for valence in self._valences.values()):
             raise ModelError(f"valences must be whole numbers, and are given {valences}")
         if catalogue is not None:
             self._catalogue._entries.update(Catalogue(catalogue)._entries)
@@ -138,18 +139,13 @@ class Model(Node):
         ends = synapses.end_of(self, pre), synapses.end_of(self, post)
         return synapses.connect(*ends, mechanism, name, mutual, parameters)
 
-    def _node(self, given: Node | str) -> Node:
-        if not isinstance(found := given if isinstance(given, Node) else self[given], Node):
-            raise ModelError(f"`{given}` is a number, and not a part of the model")
-        return found
-
     def add_copy(self, name: str, original: Node | str) -> Any:
         """Add a copy of a compartment or a cell, of this model or of another, in its present state."""
-        return copies.add_copies(self, self._node(original), [name])[0]
+        return copies.add_copies(self, self._part(original), [name])[0]
 
     def replicate(self, original: Node | str, count: int) -> list[Any]:
         """Add copies of a compartment or a cell, named like `cell_0`. The original stays."""
-        return copies.replicate(self, self._node(original), count)
+        return copies.replicate(self, self._part(original), count)
 
     def slice(self, cylinder: Node | str, count: int) -> list[Any]:
         """Replace a cylinder by a cable of equal pieces, named like `axon_0`, each with its density mechanisms.
@@ -270,7 +266,7 @@ class Model(Node):
     def reset(self, snapshot: str | None = None) -> None:
         """Return to a snapshot, to the last bit. With no name, go back to time 0 and keep the parameters as set."""
         if snapshot is None:
-            self._session.state = None
+            self._session.rewind()
         else:
             self._session.restore(self._snapshot(snapshot))
 

@@ -78,12 +78,12 @@ class Node:
         return value
 
     def _restructures(self, name: str) -> bool:
-        """Whether it changes the equations to give this name a value at all."""
+        """Whether it changes the equations, or which names there are, to give this name a value at all."""
         return False
 
     def _is_fleeting(self, name: str) -> bool:
         """Whether it has a value only within a step."""
-        return False
+        return self._field(name).kind == "computed"
 
     def _outdated_by(self, name: str) -> list[tuple["Node", str]]:
         """The variables that INITIAL works out from a parameter."""
@@ -185,8 +185,8 @@ class Node:
         child._name, child._parent = name, self
         for key, given in (values or {}).items():
             child._values = {**child._values, key: child._check(key, given, f"`{child._key(key)}`")}
-        child._known, self._children[name] = None, child
-        self._restructured()
+        self._children[name] = child
+        child._restructured()
         return child
 
     def _restructured(self) -> None:
@@ -221,6 +221,13 @@ class Node:
             raise self._unknown(first)
         self._field(first)
         return self, first
+
+    def _part(self, given: "Node | str") -> "Node":
+        """From itself or its path."""
+        node, name = (given, "") if isinstance(given, Node) else self._resolve(given)
+        if name:
+            raise ModelError(f"`{given}` is a number, and not a part of the model")
+        return node
 
     def __getitem__(self, path: str) -> Any:
         node, name = self._resolve(path)

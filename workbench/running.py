@@ -91,11 +91,11 @@ def observe(plan: Plan, wanted: Sequence[Probe]) -> bool:
 
 @contextmanager
 def in_own_words() -> Iterator[None]:
-    """The engine numbers its cells, and a model has names."""
+    """The engine numbers its cells, and a model has names. Nor has a model a `set_ion`."""
     try:
         yield
     except ModelError as error:
-        error.args = (re.sub(r"cell \d+ at ", "", error.args[0]),)
+        error.args = (re.sub(r"cell \d+ at ", "", error.args[0]).replace("`set_ion`", "`Model(valences=...)`"),)
         raise
 
 

@@ -45,6 +45,7 @@ class Session:
     def __init__(self, model: "Model") -> None:
         self._model = model
         self.state: State | None = None
+        self._running = False
         self.restructured()
 
     def restructured(self) -> None:
@@ -55,6 +56,12 @@ class Session:
         self._initial: State | None = None
         self._nodes: list[tuple[Node, str, str]] | None = None
         self._matches: dict[str, list[tuple[Node, str]]] = {}
+
+    def _check_idle(self) -> None:
+        """A run owns the machine, and replaces the state when it ends."""
+        if self._running:
+            hint = "run it in parts, and read or change it between them"
+            raise ModelError("the model's state cannot be read or changed while it runs", hint=hint)
 
     def _tree(self) -> list[tuple[Node, str, str]]:
         if self._nodes is None:
@@ -106,6 +113,8 @@ class Session:
 
     def get(self, node: Node, name: str) -> Value:
         key = node._key(name)
+        if node._field(name).kind != "parameter":
+            self._check_idle()
         if node._field(name).kind != "computed" and (value := self.known(node, name)) is not None:
             return value
         if not node._is_fleeting(name) and key in (state := self.present()).keys:
@@ -114,6 +123,7 @@ class Session:
 
     def set(self, changes: Iterable[tuple[Node, str, Any]]) -> None:
         """All of them, or none if one is refused. Once the model has run, a state is set for the present alone."""
+        self._check_idle()
         accepted = [(node, name, node._check(name, given, f"`{node._key(name)}`")) for node, name, given in changes]
         for node, name, value in accepted:
             if self.state is None or node._field(name).kind != "state":
@@ -156,6 +166,7 @@ class Session:
             self.state = self.state.without(unwanted)
 
     def snapshot(self) -> Snapshot:
+        self._check_idle()
         return Snapshot({path: (signature, node._values) for node, path, signature in self._tree()}, self.state)
 
     def fitted(self, snapshot: Snapshot) -> Snapshot:
@@ -172,14 +183,20 @@ class Session:
 
         return Snapshot(given, snapshot.state.without(is_gone) if gone and snapshot.state else snapshot.state)
 
+    def rewind(self) -> None:
+        self._check_idle()
+        self.state = None
+
     def restore(self, snapshot: Snapshot) -> None:
         """A node that has been added since keeps its parameters, and is initialised."""
+        self._check_idle()
         given, self.state = self.fitted(snapshot)
         for node, path, _ in self._tree():
             if path in given and node._values is not given[path][1]:
                 self._give(node, given[path][1])
 
     @without_collections()
+    @in_own_words()
     def _build(self) -> Machine:
         plan = Plan(self._model)
         observe(plan, probes(plan, list(self._observed)))
@@ -203,6 +220,7 @@ class Session:
         return True
 
     def _ready(self) -> Machine:
+        self._check_idle()
         machine = self._machine
         if machine is None:
             machine = self._build()
@@ -226,7 +244,7 @@ class Session:
         """With a value for every key that the model now has."""
         machine = self._ready()
         if self.state is None:
-            if self._initial is None:
+            if self._initial is None or self._initial.moment.dt != self._model.dt:
                 machine.start(self._model.dt)
                 self._initial = machine.capture()
             return self._initial
@@ -246,6 +264,10 @@ class Session:
                 self._machine = None
                 machine = self._build()
             self._recorder = traces, Recorder(machine, [wanted])
-        (result,) = self._recorder[1].run(timing, [self.state], progress)
+        self._running = True
+        try:
+            (result,) = self._recorder[1].run(timing, [self.state], progress)
+        finally:
+            self._running = False
         self.state = machine.capture()
         return result

@@ -14,6 +14,8 @@ from ranvier.runtime.engine.model import Floats
 from ranvier.workbench.result import Result
 from ranvier.workbench.tables import write_csv
 
+_SINGLY = "take them one by one, by index"
+
 
 class Sweep:
     """The runs of a sweep, in a grid of that `shape` with an axis for each of `axes`, which has their values.
@@ -51,7 +53,7 @@ class Sweep:
         picked = {k: pick(one) for k, one in enumerate(self._outcomes) if not isinstance(one, SimulationError)}
         shapes = {np.shape(one) for one in picked.values()}
         if len(shapes) > 1:
-            raise ModelError("the measures differ in shape, and make no array", hint="take them one by one, by index")
+            raise ModelError("the measures differ in shape, and make no array", hint=_SINGLY)
         found = np.array(list(picked.values()))
         if self.errors:
             kind = float if found.dtype.kind in "biuf" else object
@@ -63,26 +65,28 @@ class Sweep:
     def values(self) -> Any:
         if not self._measured:
             raise ModelError("this sweep has whole results and no values", hint="give it a `measure=`")
-        first = next(one for one in self._outcomes if not isinstance(one, SimulationError))
-        if isinstance(first, Mapping):
-            return {name: self._gathered(operator.itemgetter(name)) for name in first}
+        good = [one for one in self._outcomes if not isinstance(one, SimulationError)]
+        if len({frozenset(one) if isinstance(one, Mapping) else None for one in good}) > 1:
+            raise ModelError("the measures differ in their names, and make no table", hint=_SINGLY)
+        if isinstance(good[0], Mapping):
+            return {name: self._gathered(operator.itemgetter(name)) for name in good[0]}
         return self._gathered(lambda one: one)
 
     def _columns(self) -> dict[str, Any]:
         grids = np.meshgrid(*self.axes.values(), indexing="ij") if len(self.shape) > 1 else self.axes.values()
-        columns = {name: grid.ravel() for name, grid in zip(self.axes, grids, strict=True)}
+        swept = {name: grid.ravel() for name, grid in zip(self.axes, grids, strict=True)}
+        found: dict[str, Any] = {}
         if not self._measured:
             good = [(k, one) for k, one in enumerate(self._outcomes) if isinstance(one, Result)]
             rows = np.repeat([k for k, _ in good], len(good[0][1].time))
             traces = [{"time": one.time, **one._columns()} for _, one in good]
             found = {name: np.concatenate([one[name] for one in traces]) for name in traces[0]}
-            return {
-                f"{name} (swept)" if name in found else name: column[rows] for name, column in columns.items()
-            } | found
-        for name, array in (values if isinstance(values := self.values, dict) else {"value": values}).items():
-            flat = array.reshape(len(self), -1).T
-            columns |= {name: flat[0]} if array.shape == self.shape else {f"{name}[{k}]": c for k, c in enumerate(flat)}
-        return columns
+            swept = {name: column[rows] for name, column in swept.items()}
+        else:
+            for name, array in (values if isinstance(values := self.values, dict) else {"value": values}).items():
+                flat, single = array.reshape(len(self), -1).T, array.shape == self.shape
+                found |= {name: flat[0]} if single else {f"{name}[{k}]": column for k, column in enumerate(flat)}
+        return {f"{name} (swept)" if name in found else name: column for name, column in swept.items()} | found
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each run's measures, or else for each of its samples."""

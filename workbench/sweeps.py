@@ -19,7 +19,7 @@ from ranvier.workbench.fields import number_array
 from ranvier.workbench.machine import Machine
 from ranvier.workbench.plan import Plan
 from ranvier.workbench.result import Result
-from ranvier.workbench.running import Probe, Progress, Recorder, Timing, observe, probes
+from ranvier.workbench.running import Probe, Progress, Recorder, Timing, in_own_words, observe, probes
 from ranvier.workbench.state import State
 from ranvier.workbench.sweep_result import Sweep
 
@@ -119,8 +119,8 @@ class _Sweeper:
             self._advanced((share - reached) * len(numbers))
             reached = share
 
-        machine = Machine(plans)
-        recorder = Recorder(machine, wanted)
+        with in_own_words():
+            recorder = Recorder(Machine(plans), wanted)
         try:
             results = recorder.run(self._timing, states, progress)
         except SimulationError as error:

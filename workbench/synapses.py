@@ -104,9 +104,7 @@ class Synapse(Mechanism, kind="synapse"):
 
 def end_of(model: Node, given: Node | str) -> Node:
     """A node of this model, from itself or its path. A whole cell stands for its soma."""
-    node = given if isinstance(given, Node) else model[given]
-    if not isinstance(node, Node):
-        raise ModelError(f"`{given}` is a number, and not a part of the model")
+    node = model._part(given)
     if node._model is not model:
         raise ModelError(f"`{node.path}` belongs to another model", hint="bring a copy over with `model.add_copy`")
     return node["soma"] if isinstance(node, Cell) else node

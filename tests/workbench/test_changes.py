@@ -4,9 +4,10 @@ import pickle
 
 import numpy as np
 import pytest
-from small_models import AREA, ball_and_stick, passive, same
+from small_models import AREA, ball_and_stick, passive, same, squid
 
 import ranvier
+from ranvier import units as U
 
 SOURCES = {
     "baked": """NEURON { SUFFIX baked USEION k READ ko NONSPECIFIC_CURRENT i RANGE g }
@@ -34,6 +35,8 @@ SOURCES = {
         ASSIGNED { v i celsius }
         INITIAL { tadj = 2^((celsius - 6.3)/10) }
         BREAKPOINT { i = 1e-3*tadj*(v + 70) }""",
+    "stepped": "NEURON { SUFFIX stepped }\nSTATE { x }\nINITIAL { x = dt }",
+    "rates": "NEURON { SUFFIX rates RANGE a, b, c }\nPARAMETER { a = 1 (ms-1)  b = 1 (mM-1 ms-1)  c = 1 (S cm-2) }",
     "spy": "NEURON { POINT_PROCESS spy POINTER p RANGE seen }\nASSIGNED { p seen }\nBEFORE STEP { seen = p }",
 }
 
@@ -162,3 +165,81 @@ def test_a_site_of_a_copied_or_loaded_cell_can_be_set():
     loaded = pickle.loads(pickle.dumps(model))
     loaded.cell.soma.v = model.add_copy("twin", "cell").soma.v = -20
     assert loaded.run(1)["cell.soma.v"][0] == model.run(1)["twin.soma.v"][0] == -20
+
+
+@pytest.mark.parametrize(
+    "meddle",
+    [
+        lambda model: model.cell.v,
+        lambda model: model.set("cell.current", 1),
+        lambda model: model.reset(),
+        lambda model: model.reset("start"),
+        lambda model: model.snapshot("now"),
+        lambda model: model.run(1),
+    ],
+)
+def test_a_progress_function_cannot_read_or_change_the_state_of_its_run(meddle):
+    model = passive(integrator="exponential_euler")
+    model.cell.v = -60
+    model.snapshot("start")
+    with pytest.raises(ranvier.ModelError, match="while it runs"):
+        model.run(5, progress=lambda share: meddle(model))
+    model.run(1, progress=lambda share: model.cell.pas.g)
+    assert model.cell.v == pytest.approx(-70 + 10 / np.e)
+
+
+def test_a_snapshot_takes_back_an_ion_that_only_a_value_brought():
+    model = passive()
+    model.snapshot("start")
+    names, checksum = model.find(), model.checksum()
+    model.cell.cai = 1
+    assert "cell.cao" in model.find()
+    model.reset("start")
+    assert (model.find(), model.checksum()) == (names, checksum)
+
+
+def test_a_starting_value_follows_the_step(files):
+    model = passive(dt=0.5)
+    assert model.cell.add(files["stepped"]).x == 0.5
+    model.dt = 0.25
+    assert model.cell.stepped.x == 0.25
+
+
+def test_a_negative_power_in_a_unit_divides(files):
+    rates = passive().cell.add(files["rates"], a=500 * U.Hz, b=3 / U.uM / U.s, c=20 * U.S / U.m2)
+    assert (rates.a, rates.b, rates.c) == pytest.approx((0.5, 3, 0.002))
+    with pytest.raises(ranvier.ModelError, match=r"rates\.a"):
+        rates.a = 1 * U.s
+
+
+def test_a_region_of_one_control_volume_takes_an_array_too():
+    cell = ranvier.Model().add_cell("cell", ball_and_stick(), policy="(every-segment)")
+    assert cell.add("pas", region="soma", g=cell.evaluate("(radius)", "soma"), e=np.array(-60)).g == pytest.approx(10)
+    with pytest.raises(ranvier.ModelError, match="takes one number, not 2"):
+        cell.pas.g = [1, 2]
+
+
+def test_a_copy_brings_the_valences_that_a_model_lacks():
+    model, other = passive(valences={"cl": -1}), passive()
+    for one in (model, other):
+        one.cell.add("nernst/cl")
+        one.cell.cli, one.cell.clo = 1, np.e
+    with pytest.raises(ranvier.ModelError, match=r"Model\(valences="):
+        other.run(1)
+    assert other.add_copy("twin", model.cell).ecl == pytest.approx(-8.314463 * 279.45 / 96.48533)
+
+
+def test_a_model_that_has_not_run_warns_that_it_cannot_take_spikes_under_way():
+    model = squid()
+    model.connect("cell", "cell", "expsyn", delay=5)
+    model.run(4)
+    with pytest.warns(ranvier.ModelWarning, match="on their way within `cell`"):
+        ranvier.Model().add_copy("twin", model.cell)
+
+
+def test_the_last_mechanism_gets_its_ions_where_nothing_has_read_its_compartment():
+    model = ranvier.Model()
+    cell = model.add_compartment("cell", area=AREA, cm=1, v=-65)
+    cell.add(ranvier.gates.Channel("potassium", gbar=1e-3, ion="k"))
+    model.run(50, record=[])
+    assert cell.v == pytest.approx(-77)

@@ -88,6 +88,13 @@ def test_a_ramp_is_the_same_in_each_form_and_counts_from_its_start(signal, optio
         ("__import__('os')", {}, "has no place here"),
         ("sine(t)", {}, r"(?s)sine\(t\)\n.*\^\^\^\^"),
         ("t", {"a": 1}, "`a` cannot be a parameter"),
+        *((f"{name}*t", {name: 2}, "that name is taken") for name in ("v", "dt", "celsius", "diam", "area")),
+        ("v*t", {}, "reads only `t`"),
+        ("1 < t < 3", {}, "signal:1:7: error: comparisons cannot be chained"),
+        ("2*(1 < sin(t) <= 3)", {}, "cannot be chained"),
+        ("(t > 1) & (t < 3)", {}, "&&"),
+        (1, {"level": 2}, "`cell.electrode.level` is given twice"),
+        ([(1, 1)], {"level_0": 2}, "given twice"),
         ([1, 2, 3], {}, "give samples their `times=`"),
         ([1, 2, 3], {"times": [0, 1]}, "3 samples at 2 times"),
         ([1, 2], {"times": [1, 0]}, "go back"),
@@ -101,6 +108,13 @@ def test_a_bad_signal_is_refused_and_the_old_one_stays(signal, options, words):
     with pytest.raises(ModelError, match=words):
         model.cell.current_clamp(signal, **options)
     assert model.cell.electrode.level == 0.25
+
+
+@pytest.mark.parametrize("signal", ["t >= 1 && t < 3", "(t >= 1)*(t < 3)", "min(t >= 1, t < 3)", "(t < 1) < (t < 3)"])
+def test_comparisons_make_a_pulse(signal):
+    model = passive(dt=1)
+    model.cell.current_clamp(signal)
+    assert model.run(4, record="cell.current")["cell.current"].tolist() == [0, 1, 1, 0]
 
 
 def with_threshold():

@@ -71,3 +71,8 @@ def test_the_lemasson_error_ignores_phase_and_sampling_but_not_shape():
 def test_bad_input_is_named(call, words):
     with pytest.raises(ModelError, match=words):
         call()
+
+
+def test_times_and_voltages_can_be_quantities():
+    assert measures.firing_rate([1 * U.s, 1.25 * U.s]) == pytest.approx(4)
+    assert measures.spike_times(np.arange(2) * U.s, np.array([-1, 1]) * U.V, 500) == pytest.approx([750])

@@ -86,3 +86,15 @@ def test_a_run_that_diverges_costs_only_itself():
 def test_a_bad_sweep_is_named(axes, options, words):
     with pytest.raises(ModelError, match=words):
         passive().sweep(axes, 1, **options)
+
+
+def test_a_measure_that_is_named_like_an_axis_does_not_replace_it():
+    found = passive().sweep({"cell.v": [-60, -50]}, 1, measure=lambda run: {"cell.v": run.stop})
+    assert found.to_csv().splitlines() == ["cell.v (swept),cell.v", "-60.0,1.0", "-50.0,1.0"]
+
+
+@pytest.mark.parametrize("starts", [[-60, -50], [-50, -60]])
+def test_measures_that_differ_in_their_names_make_no_table(starts):
+    found = passive().sweep({"cell.v": starts}, 1, measure=lambda run: {"high": 1} if run["cell.v"][0] > -55 else {})
+    with pytest.raises(ModelError, match="differ in their names"):
+        found.to_csv()
