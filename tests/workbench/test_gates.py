@@ -222,3 +222,9 @@ def test_a_fast_gate_is_stable_however_its_equation_is_written(equation):
     channel = model.add_compartment("cell", area=100).add(Channel("c", second, e=0))
     model.run(1)
     assert (channel.x, channel.y) == pytest.approx((0.5, 0.4))
+
+
+@pytest.mark.parametrize("value", [np.arange(3), 1 * U.mV])
+def test_at_takes_plain_numbers(value):
+    with pytest.raises(TypeError, match="one plain number for `v`"):
+        gates.exp(gates.v).at(v=value)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from small_models import ball_and_stick
 
 import ranvier as A
 from ranvier import gates, plots
@@ -84,6 +85,27 @@ def test_instant_gates_parameters_concentrations_and_presynaptic_voltages_count(
     assert found["prinz.Glutamatergic"].steady_states["s"] == pytest.approx(1 / (1 + np.exp(-(V + 35) / 5)))
 
 
+def test_gate_curves_take_quantities():
+    channel = gates.Channel("c", gates.SteadyStateTau("m", lambda v, cai, celsius: cai * v, gates.celsius), e=0)
+    curves = plots.gate_curves(channel, [0.1 * U.V], cai=2 * U.uM, celsius=283.15 * U.Kelvin)["c"]
+    assert (*curves.steady_states["m"], *curves.time_constants["m"]) == pytest.approx((0.2, 10), rel=1e-5)
+
+
+def test_a_part_brings_its_tables_and_the_size_and_concentrations_of_its_own_region(tmp_path):
+    (path := tmp_path / "local.mod").write_text(
+        "NEURON { SUFFIX local USEION ca READ cai }\nASSIGNED { diam area }\nSTATE { a b c d }\nFUNCTION_TABLE f(v)\n"
+        "BREAKPOINT { SOLVE s METHOD cnexp }\n"
+        "DERIVATIVE s { a' = f(v) - a  b' = diam - b  c' = area - c  d' = cai - d }"
+    )
+    cell = A.Model().add_cell("cell", ball_and_stick(), policy="(every-segment)")
+    cell.cai = [0.5] + [0] * (len(cell.v) - 1)
+    part = cell.add(path, region="soma").table("f", [0, 1], [-100, 0])
+    steady = plots.gate_curves(part, [-75, -50])["local"].steady_states
+    assert (
+        pytest.approx(np.array([[a, 20, 400 * np.pi, 0.5] for a in (0.25, 0.5)])) == np.array(list(steady.values())).T
+    )
+
+
 def test_a_state_that_never_settles_is_nan_with_a_warning():
     with pytest.warns(ModelWarning, match="no steady state"):
         assert np.isnan(plots.gate_curves("noise.Kd", V[2:])["noise.Kd"].steady_states["m"]).all()
@@ -117,6 +139,29 @@ def test_bars_are_in_millisiemens_and_curves_are_named(model, ax):
     plots.conductances(model.cell, ax=ax)
     assert [bar.get_height() for bar in ax.patches] == pytest.approx([120, 36, 0.3])
     assert [line.get_label() for line in plots.time_constants("hh", ax=ax.figure.subplots()).lines] == ["m", "h", "n"]
+
+
+def test_a_conductance_in_any_unit_has_its_bar(tmp_path, ax):
+    (path := tmp_path / "odd.mod").write_text(
+        "NEURON { SUFFIX odd NONSPECIFIC_CURRENT i RANGE a, b, e }\n"
+        "PARAMETER { a = 5 (uS/cm2)  b = 5 (S/m2)  e = 1 (mV) }\nBREAKPOINT { i = (1e-6*a + 1e-4*b)*(v - e) }"
+    )
+    plots.conductances(A.Model().add_compartment("cell", area=100).add(path)._parent, ax=ax)
+    assert [bar.get_height() for bar in ax.patches] == pytest.approx([0.005, 0.5])
+
+
+def test_neither_an_electrode_nor_a_sites_synapses_pass_for_the_currents_of_a_cell(ax):
+    model = A.Model()
+    cell = model.add_cell("cell", ball_and_stick(), policy="(single)")
+    cell.add("hh")
+    cell.soma.current = 0.2
+    cell.soma.voltage_clamp([(2, -20)])
+    model.connect(model.add_spike_train("input", [1]), cell, "expsyn", name="synapse")
+    result = model.run(5, record=["*.v", "*.current"])
+    assert set(membrane(result, "cell").currents) == {"hh", "soma.synapse"}
+    assert not plots.trace(result, "cell.soma", ax=ax).collections
+    with pytest.raises(ModelError, match="is a site"):
+        plots.currentscape(result, "cell.soma", ax=ax)
 
 
 def test_a_raster_puts_a_simulations_spikes_at_their_gids(ax):

@@ -126,8 +126,11 @@ class ModFile(Subject):
                 mechanism = cell.add(self, name="mechanism")
             for name, value in given.items():
                 mechanism[name] = value
-            for name in (name for name in around if cell._field(name).kind != "computed"):
-                cell[name] = around[name]
+            for name, value in around.items():
+                # Setting a concentration that the file changes would override its INITIAL block.
+                field = cell._field(name)
+                if field.kind == "parameter" or (field.kind == "state" and np.isnan(field.default)):
+                    cell[name] = value
             before, during, _ = (share * settings.duration for share in _PHASES)
             stepped.voltage_clamp([(before, hold), (during, level), (settings.duration, hold)])
         return model

@@ -42,6 +42,7 @@ class Spaces(Subject):
         recorded = [record.field.name for record in parts.records.values()]
         self.plotted = list(dict.fromkeys(recorded or ["v"] * parts.has_membrane + self._pools))[:_MOST_AT_FIRST]
         parts.records = {name: Record(parts.field(name), None, "auto") for name in self.plotted}
+        self._last_plotted: Sequence[str] = self.plotted
         self._electrical, self.title = _is_electrical(parts), type(space).__name__
         self._chemical_step = min(parts.program.diffusion_dt, parts.program.reaction_dt)
         self.methods = ("implicit_euler", "crank_nicolson") if self._electrical else ()
@@ -103,7 +104,7 @@ class Spaces(Subject):
         return simulation
 
     def prepared(self, settings: Settings) -> Simulation:
-        return self._started(self._built[1] if self._built else self._simulation(settings, self.plotted), settings)
+        return self._started(self._simulation(settings, self._last_plotted), settings)
 
     def run(self, settings: Settings, plotted: Sequence[str], currents: bool, stop: Stop) -> Run:
         simulation, pieces = self._started(self._simulation(settings, plotted), settings), []
@@ -111,7 +112,7 @@ class Spaces(Subject):
         for end in stretches(0, steps, steps):
             stop.check()
             pieces.append(simulation.run((end - simulation._position) * simulation._dt))
-        recording = simulation._joined(pieces)
+        recording, self._last_plotted = simulation._joined(pieces), plotted
         traces = [
             Trace(name, name, one.unit, one.values, shape_of(self._parts.anatomy, one.locations))
             for name, one in recording.items()

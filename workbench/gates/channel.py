@@ -11,14 +11,11 @@ from ranvier.catalogues.entry import Entry
 from ranvier.dslc.diagnostics import ModelError, ModelWarning, Source
 from ranvier.dslc.ir.expr import Expr, as_number
 from ranvier.runtime import units as U
+from ranvier.workbench.fields import number
 from ranvier.workbench.gates.expression import Expression, combined
 from ranvier.workbench.gates.forms import Gate
 from ranvier.workbench.gates.mod_text import Equations
 from ranvier.workbench.gates.symbols import Formula, Input, Parameter, expression_of, v
-
-
-def _magnitude(value: float | U.quantity, unit: U.unit, what: str) -> float:
-    return U.value_in(value, unit, what) if isinstance(value, U.quantity) else value
 
 
 def _times(first: Expr, rest: Expr) -> Expr:
@@ -32,7 +29,7 @@ def _force(name: str, e: float | U.quantity | None, ion: str | None, given: Form
     if given is not None:
         return expression_of(given, f"the driving force of `{name}`")
     if e is not None:
-        return v - Parameter("e", _magnitude(e, U.mV, f"the reversal potential of `{name}`"), "mV")
+        return v - Parameter("e", number(e, "mV", f"the reversal potential of `{name}`"), "mV")
     if ion is None:
         raise ModelError(f"the channel `{name}` has no reversal potential", hint='give it `e=-80` or `ion="k"`')
     return v - Input(f"e{ion}", "mV", ion)
@@ -74,7 +71,7 @@ class Channel:
             raise TypeError(f"the channel `{name}` takes the product of its gates, such as `m**3 * h`, not a list")
         self.name = name
         self.open_fraction = expression_of(open_fraction, f"the open fraction of `{name}`")
-        density = Parameter("gbar", _magnitude(gbar, U.S / U.cm2, f"`gbar` of `{name}`"), "S/cm2")
+        density = Parameter("gbar", number(gbar, "S/cm2", f"`gbar` of `{name}`"), "S/cm2")
         equations = Equations(combined(_times, density, self.open_fraction), _force(name, e, ion, driving_force), ion)
         self.gates = {key: symbol for key, symbol in equations.symbols.items() if isinstance(symbol, Gate)}
         first, *comments = (title or "").strip().splitlines() or [f"The channel {name}"]

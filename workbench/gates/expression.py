@@ -6,6 +6,8 @@ import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
+import numpy as np
+
 from ranvier.dslc.diagnostics import ModelError, nearest
 from ranvier.dslc.ir.expr import FALSE, TRUE, Expr, Ref, as_condition, as_number, const, node, select, var
 from ranvier.dslc.ir.functions import COMPOSITES, PRIMITIVES, call
@@ -93,6 +95,9 @@ class Expression:
         """The value where the symbols have these values. A parameter that is left out has its default."""
         from ranvier.workbench.gates.singularities import without_zero_over_zero
 
+        for name, value in values.items():
+            if np.ndim(value) or not hasattr(value, "__float__"):
+                raise TypeError(f"`at` takes one plain number for `{name}`, not {value!r:.60}")
         symbols = reachable([self])
         for name in values.keys() - symbols.keys() - {"v"}:
             raise ModelError(f"`{self}` does not read `{name}`", hint=nearest(name, symbols))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.engine.model import Floats
+from ranvier.workbench.fields import magnitudes
 from ranvier.workbench.plots import style
 from ranvier.workbench.plots.currents import current_shares, dominant_current
 from ranvier.workbench.plots.sources import membrane, spike_trains
@@ -91,7 +92,7 @@ def currentscape(result: Result, compartment: str | None = None, *, ax: "Axes | 
 def raster(spikes: "Result | Mapping[Any, ArrayLike] | np.ndarray[Any, Any]", *, ax: "Axes | None" = None) -> "Axes":
     """A row of ticks for each cell of a result, of a mapping from names to times, or of `simulation.spikes()`."""
     trains = spike_trains(spikes)
-    rows = [np.asarray(times, float) for times in trains.values()]
+    rows = [magnitudes(times, "ms", f"the spikes of `{name}`") for name, times in trains.items()]
     for name, row in zip(trains, rows, strict=True):
         if row.ndim != 1:
             raise ModelError(f"the spikes of `{name}` must be a list of times, and have the shape {row.shape}")

@@ -7,7 +7,7 @@ that gives the Jacobian. So nothing depends on what a file calls its rates, or o
 import math
 import re
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from ranvier.dslc.ir.mechanism import ION_QUANTITIES, Field
 from ranvier.runtime.cable.global_properties import neuron_cable_properties
 from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.group import NO_SPIKES, Group
-from ranvier.runtime.engine.model import Cell, Floats, Indices, Instances, Settings, Variable
+from ranvier.runtime.engine.model import Cell, DataTable, Floats, Indices, Instances, Settings, Variable
 
 _SHORT = 1e-4  # ms
 _NUDGE = 1e-3
@@ -50,10 +50,21 @@ def surroundings(entry: Entry) -> dict[str, float]:
     return found
 
 
+class Specimen(NamedTuple):
+    """`values` are parameters and `surroundings`, and `tables` have an instance for each voltage. In µm and µm²."""
+
+    entry: Entry
+    values: Mapping[str, float] = {}
+    tables: Sequence[DataTable] = ()
+    diam: float = 10.0
+    area: float = 100 * math.pi
+
+
 class _Rig:
     """One instance of a mechanism for each voltage, on membranes whose voltage cannot move."""
 
-    def __init__(self, entry: Entry, voltage: Floats, values: Mapping[str, float], instant: Collection[str]) -> None:
+    def __init__(self, specimen: Specimen, voltage: Floats, instant: Collection[str]) -> None:
+        entry, values, tables, diam, area = specimen
         described, around = entry.description, surroundings(entry)
         name, fields = described.name, described.parameters | described.globals
         for key, value in values.items():
@@ -61,7 +72,7 @@ class _Rig:
         entry = entry.derive(name, {key: value for key, value in values.items() if key in described.globals}, {})
         around |= {key: value for key, value in values.items() if key in around}
         membrane: dict[str, Floats | float] = {"v": voltage, "celsius": around["celsius"], "capacitance": _IMMOVABLE}
-        membrane |= {"diam": 10.0, "length": 10.0, "area": 100 * math.pi, "volume": 250 * math.pi}
+        membrane |= {"diam": diam, "length": area / (math.pi * diam), "area": area, "volume": 0.25 * diam * area}
         for ion in described.ions:
             for quantity in ("internal", "external", "reversal"):
                 membrane[f"{ion}.{quantity}"] = around[ION_QUANTITIES[quantity].format(ion)]
@@ -71,7 +82,7 @@ class _Rig:
         cell = Cell(
             np.full(len(voltage), -1),
             membrane,
-            [Instances(name, entry, volumes, own, peers=peers)],
+            [Instances(name, entry, volumes, own, peers=peers, tables=list(tables))],
             observed={Variable(name, variable) for variable in instant},
             locate=lambda volume: f"{voltage[volume]:g} mV",
         )
@@ -140,15 +151,14 @@ def _instant_gates(entry: Entry) -> dict[str, str]:
     return found
 
 
-def measure(entry: Entry, voltage: Floats, values: Mapping[str, float]) -> GateCurves:
-    """`values` are parameters and `surroundings`."""
-    described = entry.description
+def measure(specimen: Specimen, voltage: Floats) -> GateCurves:
+    entry, described = specimen.entry, specimen.entry.description
     if described.kind in ("artificial", "voltage"):
         raise ModelError(f"`{described.name}` is of the {described.kind} kind, which has no gates")
     shared = {pattern.format(ion) for ion in entry.definition.description.ions for pattern in ION_QUANTITIES.values()}
     states = [name for name in described.states if name not in shared]
     named = _instant_gates(entry)
-    rig = _Rig(entry, voltage, values, named.values())
+    rig = _Rig(specimen, voltage, named.values())
     unitless = np.array([described.states[name].units in _NO_UNIT for name in states])
     steady = taus = np.full((len(states), len(voltage)), np.nan)
     for plan in _PLANS:

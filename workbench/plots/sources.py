@@ -12,16 +12,15 @@ from ranvier.runtime import units as U
 from ranvier.runtime.engine.model import Floats
 from ranvier.runtime.morphology.primitives import cable
 from ranvier.workbench.cell import Cell
+from ranvier.workbench.fields import magnitudes, number, unit_of
 from ranvier.workbench.library import library_catalogue, look_up
 from ranvier.workbench.mechanism import Mechanism
 from ranvier.workbench.node import Node
-from ranvier.workbench.plots.kinetics import GateCurves, measure, surroundings
+from ranvier.workbench.plots.kinetics import GateCurves, Specimen, measure, surroundings
 from ranvier.workbench.result import Result
 
 # An even count keeps the round voltages between the ends, where formulas are apt to be 0/0, off the grid.
 _VOLTAGES = np.linspace(-100, 60, 320)
-# In mS/cm².
-_CONDUCTANCE_UNITS = {"S/cm2": 1e3, "mho/cm2": 1e3, "siemens/cm2": 1e3, "mS/cm2": 1.0, "mmho/cm2": 1.0, "pS/um2": 0.1}
 
 
 class Membrane(NamedTuple):
@@ -41,8 +40,17 @@ def _parts(result: Result, home: str, own: str) -> dict[str, Floats]:
     return {own: total}
 
 
+def _is_electrode(result: Result, home: str, own: str) -> bool:
+    """Whether the `current` of a part is injected. A cell of one control volume has no spikes, and its sites do."""
+    is_site = home not in result.spikes and "." not in own and f"{home}.{own}" in result.spikes
+    return is_site or own.rpartition(".")[2] in ("", "clamp")
+
+
 def membrane(result: Result, compartment: str | None = None, need_currents: bool = False) -> Membrane:
-    """A compartment's voltage, with the recorded currents of its mechanisms and synapses that are not all zero."""
+    """A compartment's voltage, with the recorded currents of its mechanisms and synapses that are not all zero.
+
+    A site has none: those of its synapses alone would pass for all that flows there.
+    """
     if not isinstance(result, Result):
         raise TypeError(f"expected what `Model.run` returns, not {type(result).__name__}")
     known = [name.removesuffix(".v") for name in result if name.endswith(".v") and result[name].ndim == 1]
@@ -50,10 +58,12 @@ def membrane(result: Result, compartment: str | None = None, need_currents: bool
     if name not in known:
         problem = f"no voltage of a compartment or site `{name}`" if name else f"{len(known)} voltages, so name one"
         raise ModelError(f"the result has {problem}", hint=nearest(name, known))
+    if (is_site := "." in name) and need_currents:
+        raise ModelError(f"`{name}` is a site on a cell, and only a compartment's currents can be compared")
     currents: dict[str, Floats] = {}
-    for key in result:
+    for key in () if is_site else result:
         own, _, variable = key.removeprefix(f"{name}.").rpartition(".")
-        if key.startswith(f"{name}.") and variable == "current" and own not in ("", "clamp"):
+        if key.startswith(f"{name}.") and variable == "current" and not _is_electrode(result, name, own):
             currents |= {part: values for part, values in _parts(result, name, own).items() if values.any()}
     if need_currents and not currents:
         hint = 'run with `record=["*.v", "*.current"]`'
@@ -92,18 +102,25 @@ def by_cable(part: Cell | Mechanism, values: Any) -> tuple[Floats, list[cable]]:
     return np.repeat(spread, np.diff(shape.first_cable)), [cable(*stretch) for stretch in shape.cables.stretches()]
 
 
-def _mean(node: Node, name: str) -> float:
-    """Over the membrane that it covers."""
-    value, home = node[name], node._home if isinstance(node, Mechanism) else node
-    if np.ndim(value) == 0 or not isinstance(home, Cell):
-        return float(np.mean(value))
-    volumes, shares = node._coverage() if isinstance(node, Mechanism) else (slice(None), 1.0)
-    return float(np.average(value, weights=home._geometry.area[volumes] * shares))
+def _mean(mechanism: Mechanism, values: Any) -> float:
+    """Over the membrane that it covers, from one number or one for each of its instances."""
+    if np.size(values) == 1 or not isinstance(cell := mechanism._home, Cell):
+        return float(np.mean(values))
+    volumes, shares = mechanism._coverage()
+    return float(np.average(values, weights=cell._geometry.area[volumes] * shares))
 
 
 def _below(node: Node) -> dict[str, Mechanism]:
     found = (one for one in node._walk() if isinstance(one, Mechanism) and one._entry.description.currents)
     return {one.path.removeprefix(node._key("")): one for one in found}
+
+
+def _conductance_scale(unit: str) -> float | None:
+    """One of the unit in mS/cm², if it is a conductance density."""
+    try:
+        return None if (known := unit_of(unit)) is None else U.value_in(1 * known, U.mS / U.cm2, unit)
+    except ModelError:
+        return None
 
 
 def conductance_densities(node: Node) -> dict[str, float]:
@@ -114,40 +131,50 @@ def conductance_densities(node: Node) -> dict[str, float]:
     for name, one in _below(node).items():
         described = one._entry.description
         fields = (described.parameters | described.globals).items()
-        scales = {
-            key: scale for key, field in fields if (scale := _CONDUCTANCE_UNITS.get(field.units.replace(" ", "")))
-        }
-        found |= {name if len(scales) == 1 else f"{name}.{key}": _mean(one, key) * size for key, size in scales.items()}
+        scales = {key: scale for key, field in fields if (scale := _conductance_scale(field.units))}
+        for key, scale in scales.items():
+            found[name if len(scales) == 1 else f"{name}.{key}"] = scale * _mean(one, one[key])
     if not found:
-        raise ModelError(f"`{node.path or 'the model'}` has no channel with a parameter in S/cm2 or mS/cm2")
+        raise ModelError(f"`{node.path or 'the model'}` has no channel with a parameter in a unit such as S/cm2")
     return found
 
 
-def _present_values(mechanism: Mechanism) -> dict[str, float]:
+def _as_it_is(mechanism: Mechanism, count: int) -> Specimen:
+    """With its present values, for so many voltages."""
     described, home = mechanism._entry.description, mechanism._membrane
-    values = {name: _mean(mechanism, name) for name in described.parameters | described.globals}
+
+    def local(values: Any) -> float:
+        return _mean(mechanism, values[home._volumes_of(mechanism)] if np.ndim(values) else values)
+
+    values = {name: _mean(mechanism, mechanism[name]) for name in described.parameters | described.globals}
     held = [name for name in surroundings(mechanism._entry) if name != "celsius"]
-    values |= {name: _mean(home, name) for name in held if home._field(name).kind != "computed"}
+    values |= {name: local(home[name]) for name in held if home._field(name).kind != "computed"}
     values["celsius"] = mechanism._model._number("temperature")
-    return {name: value for name, value in values.items() if not np.isnan(value)}
+    known = {name: value for name, value in values.items() if not np.isnan(value)}
+    sizes = home._sizes()
+    return Specimen(mechanism._entry, known, mechanism._data(0, count), local(sizes["diam"]), local(sizes["area"]))
 
 
-class _Subject(NamedTuple):
-    entry: Entry
-    values: dict[str, float]
-
-
-def _subjects(given: Any) -> dict[str, _Subject]:
+def _specimens(given: Any, count: int) -> dict[str, Specimen]:
     if isinstance(given, list | tuple):
-        subjects: dict[str, _Subject] = {}
+        all_of: dict[str, Specimen] = {}
         for place, one in enumerate(given, 1):
-            subjects |= {f"{name} ({place})" if name in subjects else name: own for name, own in _subjects(one).items()}
-        return subjects
+            more = _specimens(one, count)
+            all_of |= {f"{name} ({place})" if name in all_of else name: own for name, own in more.items()}
+        return all_of
     if isinstance(given, Node):
         found = {given._name: given} if isinstance(given, Mechanism) else _below(given)
-        return {name: _Subject(one._entry, _present_values(one)) for name, one in found.items()}
+        return {name: _as_it_is(one, count) for name, one in found.items()}
     label, entry = look_up(given, library_catalogue())
-    return {label: _Subject(entry, {})}
+    return {label: Specimen(entry)}
+
+
+def _units(entry: Entry) -> dict[str, str]:
+    """Of each value that a mechanism can be given."""
+    described = entry.description
+    potentials = {f"e{ion}" for ion in described.ions}
+    around = {name: "mV" if name in potentials else "mM" for name in surroundings(entry)} | {"celsius": "degC"}
+    return around | {name: field.units for name, field in (described.parameters | described.globals).items()}
 
 
 def gate_curves(mechanisms: Any, voltages: ArrayLike | None = None, **values: float) -> dict[str, GateCurves]:
@@ -156,20 +183,16 @@ def gate_curves(mechanisms: Any, voltages: ArrayLike | None = None, **values: fl
     `mechanisms` is a built-in one's name, a .mod file, a `Channel`, a part of a model, or a list of those. `values`
     replace parameters, `celsius`, and ions' values such as `cai`, in each mechanism that has them.
     """
-    grid = U.values_in(voltages, U.mV, "the voltages") if isinstance(voltages, U.quantity) else voltages
-    grid = np.array(_VOLTAGES if grid is None else grid, float, ndmin=1)
+    grid = np.array(_VOLTAGES if voltages is None else magnitudes(voltages, "mV", "the voltages"), ndmin=1)
     if grid.ndim != 1 or not grid.size or not np.isfinite(grid).all():
         raise ModelError("the voltages must be a list of finite numbers, in mV")
-    subjects = _subjects(mechanisms)
-    takes = {
-        name: {*one.entry.description.parameters, *one.entry.description.globals, *surroundings(one.entry)}
-        for name, one in subjects.items()
-    }
+    specimens = _specimens(mechanisms, len(grid))
+    takes = {name: _units(one.entry) for name, one in specimens.items()}
     known = set[str]().union(*takes.values())
     for key in values.keys() - known:
         raise ModelError(f"`{key}` is not read by {', '.join(f'`{name}`' for name in takes)}", hint=nearest(key, known))
-    found = {
-        name: measure(entry, grid, own | {key: values[key] for key in values.keys() & takes[name]})
-        for name, (entry, own) in subjects.items()
-    }
+    found = {}
+    for name, one in specimens.items():
+        given = {key: number(values[key], unit, f"`{key}`") for key, unit in takes[name].items() if key in values}
+        found[name] = measure(one._replace(values={**one.values, **given}), grid)
     return {name: curves for name, curves in found.items() if curves.steady_states}

@@ -141,6 +141,17 @@ def test_a_junction_is_held_while_its_peer_is_stepped(serve, tmp_path):
     assert current == pytest.approx(2 * (-90 - v))
 
 
+def test_a_pool_starts_where_its_file_says(serve, tmp_path):
+    (path := tmp_path / "pool.mod").write_text(
+        "NEURON { SUFFIX pool USEION ca WRITE cai }\nSTATE { cai }\nINITIAL { cai = 2 }\n"
+        "BREAKPOINT { SOLVE d METHOD cnexp }\nDERIVATIVE d { cai' = -cai/10 }\n"
+    )
+    client = serve(path)
+    client.do({"do": "plot", "name": "cai", "value": True})
+    time, level = table(client).T[:2]
+    assert level == pytest.approx(2 * np.exp(-time / 10))
+
+
 def test_a_mod_file_that_starts_broken_can_be_mended(serve, mod_file):
     text = mod_file.read_text()
     mod_file.write_text(text.replace("STATE", "STAT"))
@@ -175,6 +186,16 @@ def test_chemistry_in_space_follows_its_sliders(serve, decay):
     time, level = table(client).T
     assert level == pytest.approx(15 * np.exp(-time / 1000), rel=1e-3)
     assert repeated(client, rod)["A"].values[:, 7] == pytest.approx(level)
+
+
+def test_a_users_plot_is_not_given_the_step_of_a_run_that_failed(serve):
+    cell = multiscale.Neuron(multiscale.soma(), dt=0.05)
+    cell.record("v")
+    client = serve(cell, duration=1, plots={"step": lambda simulation, _: ([0], [simulation.run(1)["v"].time[1]])})
+    client.do()
+    assert client.do({"do": "step", "value": 0.3})["stale"]
+    client.do({"do": "step", "value": 0.05})
+    assert client.lines(client.post("extras")["charts"][0])[""][1] == pytest.approx([0.05])
 
 
 def test_a_multiscale_neuron_shows_its_spines_alone_or_in_a_model(serve):
