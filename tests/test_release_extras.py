@@ -47,6 +47,7 @@ def recording():
         ("libsbml", "sbml", lambda: reactions().to_sbml()),
         ("libsbml", "sbml", lambda: chemistry.load(ROOT / "tests/stored/level3-reactions.xml")),
         ("h5py", "hdf5", lambda: recording().save("run.h5")),
+        ("plotly", "explore", lambda: A.explore(reactions(), block=False, open_browser=False)),
         ("mpi4py", "mpi", A.mpi_comm),
     ],
 )
@@ -63,4 +64,4 @@ def test_every_extra_that_a_message_names_exists():
     named = {
         name for file in sources for name in re.findall(r'\boptional\(f?"[^"]+", "(\w+)"', file.read_text("utf-8"))
     }
-    assert {"plot", "sbml"} <= named <= set(EXTRAS)
+    assert {"explore", "plot", "sbml"} <= named <= set(EXTRAS)

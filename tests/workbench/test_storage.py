@@ -64,6 +64,46 @@ def test_the_first_version_of_the_format_still_opens():
     assert (model.time, model.cell.v, model.cell.current) == (0, -70, 0)
 
 
+def every_part(folder):
+    """The model of version1-parts.json, which has every kind of part and every key of the format, at 2 ms."""
+    (folder / "rate.inc").write_text("PARAMETER { rate = 1 }")
+    (folder / "drift.mod").write_text(
+        'NEURON { SUFFIX drift CONTROL g POINTER p GLOBAL rate }\nINCLUDE "rate.inc"\nASSIGNED { g p }\n'
+        "FUNCTION_TABLE f(x)\nBEFORE STEP { g = rate*f(p) }"
+    )
+    model = ranvier.Model(temperature=10, dt=0.01, integrator="crank_nicolson", seed=4, valences={"cl": -1})
+    first, second = (model.add_compartment(name, length=20, diameter=2) for name in ("first", "second"))
+    (held := model.add_compartment("held", area=100)).voltage_clamp([(3, -50), (9, -20)], resistance=1)
+    first.add("pas/e=-60").add(folder / "drift.mod", controls="g", rate=2).bind("p", "held.v")
+    first.pas.drift.table("f", [0, 0.001], [-100, 0])
+    first.current_clamp([0, 0.01, 0], times=2)
+    second.current_clamp("a*sin(t)", a=0.01)
+    second.add("nernst/cl")
+    second.cli, second.clo = 5, 100
+    model.connect(first, second, "axial")
+    model.connect(second, held, "axial", conductance=1e-4)
+    cell = model.add_cell("cell", ball_and_stick(), labels={"far": "(cable 0 0.5 1)"}, policy=130)
+    cell.add("pas", region="far", g=[0.001, 0.002])
+    cell.soma.current_clamp(0.01, start=1)
+    model.connect(first, cell.add_site("tip", "(terminal)"), "electrical", gmax=1e-4)
+    model.connect(model.add_spike_train("input", [1, 4]), cell, "expsyn", weight=0.001, delay=2)
+    model.snapshot("start")
+    model.run(2)
+    return model
+
+
+def test_every_kind_of_part_in_the_first_version_means_what_it_did(tmp_path):
+    loaded, built = ranvier.load_model(STORED.with_name("version1-parts.json")), every_part(tmp_path)
+    assert loaded.second.ecl == pytest.approx(8.314463 * 283.15 / 96.48533 * np.log(5 / 100))
+    for _ in ("from the saved state", "from the snapshot"):
+        expected = built.run(5, record=["*.v", "*.current"])
+        for name, trace in loaded.run(5, record=list(expected)).items():
+            assert trace == pytest.approx(expected[name], rel=1e-6, abs=1e-9), name
+        assert loaded.first.pas.g == pytest.approx(2 * 0.001 * 0.8, rel=1e-3)
+        loaded.reset("start")
+        built.reset("start")
+
+
 def test_the_checksum_follows_equations_parameters_and_state_and_nothing_else():
     changes = [
         lambda model: None,
