@@ -19,6 +19,7 @@ from ranvier.runtime.network.profiling import Profile
 from ranvier.workbench.explorer.server import Explorer
 from ranvier.workbench.fields import Field
 from ranvier.workbench.firing import FICurve
+from ranvier.workbench.plots.currents import CurrentShares
 
 STORED = Path(__file__).parent / "stored" / "public-names.txt"
 DOCS = Path(__file__).parent.parent / "docs"
@@ -30,6 +31,7 @@ RETURNED = """
     Result Sweep cell_cv_data domain_decomposition extent genesis_metadata loaded_morphology nml_metadata probe
     signal_table chemistry.Branch chemistry.DoseResponse chemistry.Formula chemistry.Graph chemistry.SteadyState
     chemistry.TimeCourse formats.LoadedCell formats.Mechanism gates.Expression multiscale.Recording
+    multiscale.Locations
     multiscale.Simulation multiscale.Snapshot multiscale.Trace ModelError ArbValueError SimulationError
 """.split()  # noqa: SIM905
 PROTOCOLS = {"__call__", "__contains__", "__getitem__", "__iter__", "__len__", "__setitem__"}
@@ -95,6 +97,7 @@ def unnamed_classes():
         "synapse": model.connect(train, compartment, "expsyn"),
     }
     others = {"explorer": Explorer, "f-I curve": FICurve, "field": Field, "profile": Profile}
+    others["current shares"] = CurrentShares
     return {f"<{name}>": kind for name, kind in ({name: type(part) for name, part in parts.items()} | others).items()}
 
 
