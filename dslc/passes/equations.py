@@ -6,7 +6,7 @@ They leave their results among the execution's values, so that branches around t
 
 from collections.abc import Mapping
 
-from ranvier.dslc.diagnostics import ModelError, Span
+from ranvier.dslc.diagnostics import ModelError, Span, nearest
 from ranvier.dslc.ir.calculus import times
 from ranvier.dslc.ir.expr import ZERO, Expr, Ref, const
 from ranvier.dslc.ir.functions import power, total
@@ -97,6 +97,9 @@ def _compartment(run: Execution, node: tree.Compartment) -> None:
     _require(run, node, "this statement", "KINETIC")
     for name in node.species:
         variable = run.module.variables.get(name.name)
+        if variable is None:
+            hint = nearest(name.name, (state.name for state in run.module.having("state")))
+            run.module.warn(f"`{name.name}` is not declared, and so is ignored here", name.span, hint)
         if variable is None or not _is_state(variable):
             continue  # NEURON's files also list constant concentrations here, to satisfy its unit checker
         for index, state in enumerate(variable.refs if name.index is None else [fixed_place(run, name)]):

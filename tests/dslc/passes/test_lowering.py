@@ -110,3 +110,8 @@ def test_only_synapses_that_add_up_are_linear(header, event, linear):
 def test_a_declared_current_marks_a_file_as_neurons(declared, dialect):
     text = f"NEURON {{ SUFFIX s  NONSPECIFIC_CURRENT i }}  {declared}  BREAKPOINT {{ i = v }}"
     assert described(text).written_for == dialect
+
+
+def test_forward_euler_checks_the_conserve_that_it_cannot_impose():
+    text = HEAD + "BREAKPOINT { SOLVE k METHOD sparse }  KINETIC k { ~ x <-> y (p, 3)  CONSERVE x + y = 1 }"
+    assert "do not meet this CONSERVE" in lowered(text, forward_euler=True)[-1]

@@ -98,6 +98,12 @@ def test_a_nonlinear_scheme_with_volumes_and_a_flux_converges_to_scipys_solution
     assert order_of(text, "a b c", exact) == pytest.approx(1, abs=0.1)
 
 
+def test_a_misspelt_state_in_a_compartment_gets_a_warning():
+    text = mechanism("pump", "", "SOLVE k METHOD sparse", "KINETIC k { COMPARTMENT 2 { pmup }  ~ pump << (1) }")
+    with pytest.warns(ModelWarning, match="did you mean `pump`"):
+        assert at(text, "pump", 1, dt=1) == [1]
+
+
 def test_a_stiff_binding_stays_positive_and_keeps_its_totals():
     text = mechanism("a b c", "a = 1  b = 0.6", "SOLVE k METHOD sparse", "KINETIC k { ~ a + b <-> c (1e7, 1) }")
     a, b, c = run(text, "a b c", np.arange(5), dt=1).values()
@@ -182,3 +188,12 @@ def test_a_nonlinear_block_finds_the_root_near_its_start():
 def test_equations_with_no_root_stop_the_run():
     with pytest.raises(ModelError, match="did not converge"):
         at(mechanism("x", "x = 0.7  SOLVE n", "", "NONLINEAR n { ~ x*x = -1 }"), "x")
+
+
+@pytest.mark.parametrize("count", [3, 19])
+def test_a_rate_table_leaves_whole_numbers_and_comparisons_exact(count):
+    block = f"""PROCEDURE f() {{
+        x = floor({count} + exp(v/20) + exp(v/7))
+        if (min({count}/7, exp(-v/20) + exp(-v/7)) == {count}/7) {{ y = y + 1 }}
+    }}"""
+    assert at(mechanism("x y", "", "SOLVE f", block), "x y", 4, dt=1) == [count, 4]
