@@ -89,7 +89,7 @@ class Anatomy:
         return Cables(np.tile(branch, count), cuts[:-1].ravel(), cuts[1:].ravel())
 
     def evaluate(self, iexpr: str, cables: Cables) -> Floats:
-        return Provider(self.loaded.morphology, ()).evaluate(iexpr, cables)
+        return Provider(self.loaded.morphology, frozenset()).evaluate(iexpr, cables)
 
     def region(self, places: Places) -> str:
         if places == self.everywhere:
