@@ -83,12 +83,17 @@ class _Regions:
         return Shape(parents, prox, dist, self.names, groups, self.divisions)
 
 
+def _host(made: Neuron, anatomy: Anatomy, place: int) -> int:
+    """The compartment at the middle of a segment's longest piece."""
+    own, longest = made._parts.anatomy, max(anatomy.pieces[place], key=lambda piece: anatomy.lengths[piece])
+    return int(own.hosts_of(own.shape._middles[[longest]]).item())
+
+
 def _inject(made: Neuron, plan: Plan) -> None:
     """A segment's current goes to the compartment that holds its middle, however many segments that has."""
     own, totals = made._parts.anatomy, defaultdict[int, float](float)
     for place, current in plan.injected.items():
-        longest = max(plan.anatomy.pieces[place], key=lambda piece: plan.anatomy.lengths[piece])
-        totals[own.hosts_of(own.shape._middles[[longest]]).item()] += current
+        totals[_host(made, plan.anatomy, place)] += current
     for current, hosts in by_value(totals):
         made.stimulate("inject", current, ", ".join(own.names[host] for host in sorted(hosts)))
 
@@ -123,8 +128,5 @@ def as_neuron(plan: Plan, options: _Values) -> Neuron:
         insert(used, region, name=f"{name}_channel" if name in ("leak", "spine", "clamp") else name, **values)
     _inject(made, plan)
     if plan.threshold is not None:
-        [middle, *_] = plan.anatomy.pieces[plan.anatomy.soma]
-        own = made._parts.anatomy
-        members = own.select(own.compartments, regions.names[middle], None, "the soma")
-        made.detect(own.names[members[len(members) // 2]], plan.threshold)
+        made.detect(made._parts.anatomy.names[_host(made, plan.anatomy, plan.anatomy.soma)], plan.threshold)
     return made

@@ -9,7 +9,7 @@ import pytest
 import ranvier as A
 from ranvier import formats
 from ranvier import units as U
-from ranvier.dslc.diagnostics import ModelError
+from ranvier.dslc.diagnostics import ModelError, ModelWarning
 
 CURRENT, DURATION, DT = 0.5, 30, 0.025
 SITES = ('"soma_centre"', '(on-components 0.9 (region "trunk"))', '(on-components 0.5 (region "axon_group"))')
@@ -150,3 +150,16 @@ def test_a_section_of_a_neuron_is_not_taken_for_a_group_of_the_file(files, write
     assert cell.locations("v", "axon_1").path == pytest.approx([30, 90, 150, 210, 270])
     [detector] = cell.run(0.1).spikes
     assert cell.locations("v", detector.removeprefix("spike/")).diameter == pytest.approx([20])
+
+
+def test_a_neuron_detects_spikes_at_the_middle_of_the_first_segment_of_its_soma(files, write):
+    """That is `soma_centre`. With the trunk as the soma, it is at x = 70 µm."""
+    write("squid.channels.nml", (files / "squid.channels.nml").read_text())
+    text = (files / "branched.cell.nml").read_text()
+    text = text.replace('<member segment="0"/>', '<member segment="1"/><member segment="2"/>')
+    with pytest.warns(ModelWarning) as caught:
+        cell = formats.load_cell(write("moved.nml", text)).neuron()
+    assert any("the soma is not at the root" in str(each.message) for each in caught)
+    [detector] = cell.run(0.1).spikes
+    at = cell.locations("v", detector.removeprefix("spike/"))
+    assert at.start[0, 0] < 70 < at.end[0, 0]
