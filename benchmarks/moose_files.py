@@ -14,6 +14,8 @@ import tempfile
 import warnings
 from collections import Counter
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import moose
 import numpy as np
@@ -29,6 +31,13 @@ TICKS = (2_000, 40_000, 400_000, 1_600_000)
 TIPPED = {"M1719.g": "b"}
 
 
+def tight_solver(path: str, make: Any = moose.Ksolve) -> Any:
+    """Tolerances only count if they are set before the solver is given its reactions. `epsAbs` is in molecules."""
+    solver = make(path)
+    solver.epsAbs, solver.epsRel = 1e-13, 1e-9
+    return solver
+
+
 def run_moose(path: Path, duration: float, ticks: int, result: Path) -> None:
     """Pools are in the order of the file, with the enzymes' complexes last, as in Ranvier."""
     resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
@@ -40,9 +49,8 @@ def run_moose(path: Path, duration: float, ticks: int, result: Path) -> None:
         pool.diffConst = 0
         if pool.name == TIPPED.get(path.name):
             pool.concInit *= 1.01
-    moose.addChemSolver("/model", "gsl")
-    for solver in moose.wildcardFind("/model/##[ISA=Ksolve]"):
-        solver.epsAbs = solver.epsRel = 1e-9
+    with mock.patch.object(moose, "Ksolve", tight_solver):
+        moose.addChemSolver("/model", "gsl")
     for tick in range(10, 18):
         moose.setClock(tick, duration / ticks)
     moose.reinit()
