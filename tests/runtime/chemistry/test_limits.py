@@ -8,6 +8,7 @@ from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.chemistry import simulation
 from ranvier.runtime.chemistry.formats import mathml_reader
 from ranvier.runtime.chemistry.kernels import sparse
+from ranvier.runtime.chemistry.voxels import Voxels
 
 
 def doubling_functions(levels):
@@ -50,3 +51,10 @@ def test_a_run_with_too_many_steps_between_two_samples_ends(cell, monkeypatch):
     assert len(model.run(1e5, 10_001).time) == 10_001
     with pytest.raises(ModelError, match="the run takes over 1,000 steps between two samples"):
         model.run(1e5, 2)
+
+
+def test_a_voxel_whose_rate_flips_for_ever_ends(cell):
+    model = cell(X=0)
+    model.add_flux("-> X", "X > 1 ? -1 : 1")
+    with pytest.raises(ModelError, match=r"in voxel 0 .* over 1,000,000 steps in one interval"):
+        Voxels(model, 1).advance(1000)
