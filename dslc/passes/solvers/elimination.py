@@ -15,16 +15,17 @@ def sparse_solve(
 
     It needs no pivoting for a backward Euler step, whose matrix is diagonally dominant. The rows in `last`,
     conservation laws, are not, and so wait until the rest is done. `spend` is told of the work before it is done.
+    Among equals, the pivot that waits for the fewest divisions goes first, so that a chain is taken from both ends.
     """
     rows = {i: {j: entry for j, entry in enumerate(row) if entry is not ZERO} for i, row in enumerate(matrix)}
-    right = list(right)
+    right, waits = list(right), [0] * len(right)
     done: list[tuple[int, Expr, dict[int, Expr]]] = []
     while rows:
         users: dict[int, list[int]] = {j: [] for j in rows}
         for i, row in rows.items():
             for j in row.keys() - {i}:
                 users[j].append(i)
-        pivot = min(rows, key=lambda k: (k in last, (len(rows[k]) - 1) * len(users[k])))
+        pivot = min(rows, key=lambda k: (k in last, (len(rows[k]) - 1) * len(users[k]), waits[k]))
         pivot_row = rows.pop(pivot)
         spend(2 * len(users[pivot]) * len(pivot_row))
         inverse = 1 / pivot_row.pop(pivot, ZERO)
@@ -33,6 +34,7 @@ def sparse_solve(
             for j, entry in pivot_row.items():
                 rows[i][j] = rows[i].get(j, ZERO) - factor * entry
             right[i] -= times(factor, right[pivot])
+            waits[i] = max(waits[i], waits[pivot] + 1)
         done.append((pivot, inverse, pivot_row))
     solution = [ZERO] * len(right)
     for pivot, inverse, row in reversed(done):
