@@ -19,6 +19,8 @@ from ranvier.runtime.morphology.tree import segment_tree as SegmentTree
 class cable_cell:
     """It keeps its own copies of the decor and the labels."""
 
+    __slots__ = ("_decor", "_known", "_labels", "_morphology", "_policy")
+
     def __init__(
         self,
         morphology: Morphology | SegmentTree | None = None,
@@ -41,8 +43,9 @@ class cable_cell:
         self.discretization(discretization)
         self._check()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_known": None}
+    def __getstate__(self) -> tuple[Any, dict[str, Any]]:
+        own = {name: getattr(self, name) for name in cable_cell.__slots__}
+        return getattr(self, "__dict__", None), own | {"_known": None}
 
     def _geometry(self) -> Geometry:
         if self._known is None:

@@ -19,6 +19,8 @@ _PLACED_KEYWORDS = ("synapse", "junction", "detector", "i_clamp")
 class decor:
     """Each method changes this decor and returns it, so calls can be chained or not."""
 
+    __slots__ = ("_defaults", "_fields", "_methods", "_paintings", "_placements")
+
     def __init__(self, other: "decor | None" = None) -> None:
         self._defaults: dict[Key, Property] = {} if other is None else dict(other._defaults)
         self._methods: dict[str, mechanism] = {} if other is None else dict(other._methods)

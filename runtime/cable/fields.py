@@ -24,6 +24,8 @@ class extracellular_potential:
     That is 1, or straight lines through the (time, factor) points of an `envelope`; with a `frequency`, times a sine.
     """
 
+    __slots__ = ("_frequency", "_phase", "_profile", "_times", "_values")
+
     def __init__(
         self,
         profile: Callable[[Floats, Floats, Floats], Any],

@@ -44,6 +44,8 @@ def _table(name: str, values: ArrayLike, axes: tuple[ArrayLike, ...]) -> Table:
 class mechanism:
     """A mechanism of the catalogue, by name, with the range parameters that differ from their defaults."""
 
+    __slots__ = ("_name", "_pointers", "_tables", "_values")
+
     def __init__(self, name: "str | mechanism", params: Values | None = None, /, **values: float) -> None:
         if not isinstance(name, str | mechanism):
             raise TypeError(f"expected the name of a mechanism, not {type(name).__name__}")
@@ -92,6 +94,8 @@ class mechanism:
 
 
 class _Use:
+    __slots__ = ("mech",)
+
     def __init__(self, name: "str | mechanism", params: Values | None = None, /, **values: float) -> None:
         self.mech = mechanism(name, params, **values)
 
@@ -121,21 +125,31 @@ class _Use:
 class density(_Use):
     """A mechanism to paint over a region."""
 
+    __slots__ = ()
+
 
 class voltage_process(_Use):
     """A mechanism, painted over a region, that sets the voltage."""
+
+    __slots__ = ()
 
 
 class synapse(_Use):
     """A point process to place. Its label is a target for events, and a source of spikes if it calls `net_event`."""
 
+    __slots__ = ()
+
 
 class junction(_Use):
     """One end of a gap junction."""
 
+    __slots__ = ()
+
 
 class scaled_mechanism:
     """A density mechanism some of whose parameters are multiplied by inhomogeneous expressions."""
+
+    __slots__ = ("_scales", "mech")
 
     def __init__(self, unscaled: density, scales: Mapping[str, str] | None = None, /, **more: str) -> None:
         if not isinstance(unscaled, density):

@@ -48,6 +48,8 @@ class i_clamp:
     `i_clamp(envelope)` for straight lines through (time, current) points. With a `frequency`, that modulates a sine.
     """
 
+    __slots__ = ("_frequency", "_phase", "_times", "_values")
+
     def __init__(
         self, *given: Any, frequency: U.quantity | None = None, phase: U.quantity | None = None, **named: Any
     ) -> None:
@@ -97,6 +99,8 @@ class voltage_clamp:
     until `stop`. It is ideal unless it has a series `resistance`. `cable_probe_clamp_current` gives its current.
     """
 
+    __slots__ = ("_resistance", "_stop", "_times", "_values")
+
     def __init__(
         self, command: U.quantity | Envelope, *, resistance: U.quantity | None = None, stop: U.quantity | None = None
     ) -> None:
@@ -137,6 +141,8 @@ class voltage_clamp:
 
 class threshold_detector:
     """A source of spikes: one each time that the voltage rises through the threshold."""
+
+    __slots__ = ("_threshold",)
 
     def __init__(self, threshold: U.quantity) -> None:
         self._threshold = U.value_in(threshold, U.mV, "a detector's threshold")

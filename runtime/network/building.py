@@ -12,11 +12,13 @@ from ranvier.runtime.cable.checks import Checker
 from ranvier.runtime.cable.global_properties import cable_global_properties, neuron_cable_properties
 from ranvier.runtime.cable.lowered import Lowered, Series
 from ranvier.runtime.cable.lowering import JunctionEnd, LoweredCable, Lowering
+from ranvier.runtime.cable.probes import probe
 from ranvier.runtime.engine.group import Group
 from ranvier.runtime.network.addresses import as_global, as_local, cell_kind
 from ranvier.runtime.network.context import context as Context
 from ranvier.runtime.network.domains import domain_decomposition
 from ranvier.runtime.network.point_cells import spike_source_cell
+from ranvier.runtime.network.recipe import listed
 from ranvier.runtime.network.recipe import recipe as Recipe
 from ranvier.runtime.network.resident import Packer, Resident
 from ranvier.runtime.network.resolver import Labels, Resolver
@@ -147,7 +149,7 @@ class Population:
 
     def _probes(self, gid: int, lowered: Lowered) -> dict[str, list[Series]]:
         found: dict[str, list[Series]] = {}
-        for asked in self._recipe.probes(gid):
+        for asked in listed(self._recipe.probes(gid), probe, "probes", gid):
             series = lowered.series(asked)
             if found.setdefault(asked.tag, series) is not series:
                 raise ModelError(f"two probes have the tag `{asked.tag}`", hint="give each its own")

@@ -1,8 +1,9 @@
 """Resolve a recipe's connections and event generators, and hand them to the groups."""
 
+import copy
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ranvier.runtime.network.addresses import as_local, cell_member
 from ranvier.runtime.network.arrays import Bulk, connection_arrays
 from ranvier.runtime.network.building import Population, concerning
 from ranvier.runtime.network.generation import Cells, generate
-from ranvier.runtime.network.recipe import as_delay, as_weight, connection, event_generator, raw_connection
+from ranvier.runtime.network.recipe import as_delay, as_weight, connection, event_generator, listed, raw_connection
 from ranvier.runtime.network.recipe import recipe as Recipe
 from ranvier.runtime.network.resident import Resident
 from ranvier.runtime.network.resolver import Labels, Resolver
@@ -36,14 +37,6 @@ def _engine_targets(cell: Resident, numbers: Indices) -> Indices:
         name, _ = cell.lowered.receivers[numbers[targets.argmin()]]
         raise ModelError(f"`{name}` cannot take events: it has no NET_RECEIVE block")
     return targets
-
-
-def _checked(given: Any, kind: type, method: str, gid: int) -> list[Any]:
-    found = list(given)
-    for one in found:
-        if not isinstance(one, kind):
-            raise TypeError(f"the recipe's `{method}` gives {one!r} for cell {gid}, and not a {kind.__name__}")
-    return found
 
 
 class _Inputs:
@@ -67,7 +60,7 @@ class _Inputs:
         local = np.zeros(self._population.count, bool)
         local[[*self._population.cells, *self._population.sources]] = True
         given = self._recipe.connection_arrays_on(np.flatnonzero(local))
-        for some in [given] if isinstance(given, connection_arrays) else given:
+        for some in given if isinstance(given, Iterable) else [given]:
             if not isinstance(some, connection_arrays):
                 raise TypeError(f"the recipe's `connection_arrays_on` gives {some!r}, and not connection_arrays")
             yield some._resolved(local, self._sources.__getitem__, self._targets_of)
@@ -94,8 +87,8 @@ class _Inputs:
         return source.gid << 32 | source.index
 
     def _one_by_one(self, gid: int) -> Connections:
-        given = _checked(self._recipe.connections_on(gid), connection, "connections_on", gid)
-        raw = _checked(self._recipe.raw_connections_on(gid), raw_connection, "raw_connections_on", gid)
+        given = listed(self._recipe.connections_on(gid), connection, "connections_on", gid)
+        raw = listed(self._recipe.raw_connections_on(gid), raw_connection, "raw_connections_on", gid)
         if self._recipe.external_connections_on(gid):
             hint = "Ranvier cannot be coupled to one; a spike_source_cell can play back its spikes"
             raise ModelError("it has a connection from another simulator", hint=hint)
@@ -131,8 +124,8 @@ class _Inputs:
         return found
 
     def generators(self, gid: int) -> list[tuple[event_generator, int]]:
-        given = _checked(self._recipe.event_generators(gid), event_generator, "event_generators", gid)
-        return [(one, Resolver("target")(gid, self._targets_of(gid), as_local(one.target))) for one in given]
+        given = listed(self._recipe.event_generators(gid), event_generator, "event_generators", gid)
+        return [(copy.copy(one), Resolver("target")(gid, self._targets_of(gid), as_local(one.target))) for one in given]
 
 
 def _wired(inputs: _Inputs, population: Population, group: Group) -> Wired:

@@ -203,9 +203,26 @@ def test_a_misspelt_method_of_a_recipe_is_warned_of(name, meant):
     A.simulation(recipe(cells(), **{name: onto_first(), meant: onto_first()}))
 
 
-def test_a_method_that_returns_no_list_is_named():
-    with pytest.raises(TypeError, match="`gap_junctions_on` gives None for cell 0"):
-        A.simulation(recipe(cells(), gap_junctions_on=lambda gid: None))
+@pytest.mark.parametrize(
+    "method", ["gap_junctions_on", "connections_on", "event_generators", "probes", "connection_arrays_on"]
+)
+def test_a_method_that_returns_no_list_is_named(method):
+    made = recipe(cells())
+    setattr(made, method, lambda gid: None)
+    with pytest.raises(TypeError, match=f"`{method}` gives None"):
+        A.simulation(made)
+
+
+def test_a_generator_that_is_changed_for_each_cell_gives_each_its_own_weight():
+    shared = A.event_generator("first", 0, A.explicit_schedule([0 * U.ms]))
+
+    def generators(gid):
+        shared.weight = (1 + gid) / 1024
+        return [shared]
+
+    sim = A.simulation(recipe([cells()[0]] * 3, event_generators=generators))
+    sim.run(0.1 * U.ms)
+    assert [sim.get(gid, "first.g").item() for gid in range(3)] == [1 / 1024, 2 / 1024, 3 / 1024]
 
 
 def test_an_attribute_that_would_have_no_effect_cannot_be_set():
@@ -222,6 +239,15 @@ def test_an_attribute_that_would_have_no_effect_cannot_be_set():
         (A.connection_arrays((0, "out"), (0, "in"), 1, 1 * U.ms), "weight"),
         (A.network_description("(all)", "(scalar 1)", "(scalar 1)"), "weight"),
         (A.partition_hint(), "group_size"),
+        (A.i_clamp(1 * U.nA), "current"),
+        (A.voltage_clamp(0 * U.mV), "resistance"),
+        (A.threshold_detector(0 * U.mV), "level"),
+        (A.density("hh"), "gnabar"),
+        (A.synapse("expsyn"), "tau"),
+        (A.mechanism("pas"), "g"),
+        (A.scaled_mechanism(A.density("pas")), "g"),
+        (A.decor(), "Vm"),
+        (cells()[0], "decor"),
     ):
         with pytest.raises(AttributeError, match=name):
             setattr(thing, name, 1)
