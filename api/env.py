@@ -3,7 +3,8 @@
 import os
 
 from ranvier.dslc.diagnostics import ModelError
-from ranvier.runtime.network.context import proc_allocation, thread_concurrency
+from ranvier.runtime.cores import thread_concurrency
+from ranvier.runtime.network.context import proc_allocation
 
 __all__ = [
     "default_allocation",

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import SupportsFloat
 
 from ranvier.catalogues.definition import Definition
 from ranvier.dslc.diagnostics import ModelError, nearest
@@ -12,7 +11,7 @@ from ranvier.dslc.ir.mechanism import Description, Field
 
 def check_value(mechanism: str, name: str, declared: Field, value: float, strict: bool) -> None:
     """NEURON takes a parameter's limits as advice for its sliders; Arbor enforces them, and that is `strict`."""
-    if not isinstance(value, SupportsFloat) or getattr(value, "ndim", 0) > 0:
+    if not hasattr(value, "__float__") or getattr(value, "ndim", 0) > 0:
         raise TypeError(f"the parameter `{name}` of `{mechanism}` takes a plain number, not {value!r}")
     if value != value:
         raise ModelError(f"the parameter `{name}` of `{mechanism}` is given NaN")

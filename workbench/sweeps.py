@@ -3,7 +3,6 @@
 import itertools
 import math
 import operator
-import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ranvier.dslc.diagnostics import ModelError, ModelWarning
+from ranvier.runtime.cores import thread_concurrency
 from ranvier.runtime.engine.faults import SimulationError
 from ranvier.runtime.engine.model import Floats
 from ranvier.workbench.fields import number_array
@@ -162,7 +162,7 @@ def _axes(model: "Model", parameters: Mapping[str, Any]) -> dict[str, Floats]:
 
 def _thread_count(threads: int | None) -> int:
     if threads is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return thread_concurrency()
     if operator.index(threads) < 1:
         raise ModelError(f"`threads` must be at least 1, and is given {threads}")
     return threads

@@ -1,6 +1,5 @@
 """Many stochastic runs of one model, shared among threads."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
@@ -11,12 +10,12 @@ from ranvier.runtime.chemistry.parts import Floats
 from ranvier.runtime.chemistry.sampling import check_size
 from ranvier.runtime.chemistry.simulation import Simulation
 from ranvier.runtime.chemistry.time_course import TimeCourse
+from ranvier.runtime.cores import thread_concurrency
 
 
 def run_ensemble(start: Callable[[], Simulation], runs: int, samples: Floats, threads: int | None) -> TimeCourse:
     """Run `k` has stream `k` of the seed, whichever thread takes it."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    threads = min(runs, cores if threads is None else whole(threads, "`threads`", 1, 4096))
+    threads = min(runs, thread_concurrency() if threads is None else whole(threads, "`threads`", 1, 4096))
     simulations = [start() for _ in range(threads)]
     first = simulations[0]
     shape = runs, len(samples), len(first._system.recorded)

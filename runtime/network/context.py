@@ -1,16 +1,11 @@
 """The threads and the ranks that a simulation runs on."""
 
 import operator
-import os
 from typing import Any
 
 from ranvier.dslc.diagnostics import ModelError
+from ranvier.runtime.cores import thread_concurrency
 from ranvier.runtime.network.ranks import Ranks
-
-
-def thread_concurrency() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _thread_count(threads: int | str) -> int:
