@@ -192,9 +192,10 @@ class Block:
         for k, name in enumerate(self.arrays):
             self.addresses[k] = self._arena.address(name) if name in wanted or not is_sum(name) else 0
 
-    def arrays_given(self) -> tuple[str, ...]:
-        """Those of its arrays of the membrane that are not left out, by the names that its kernels use."""
-        return tuple(name for name, at in zip(self.interface.arrays, self.addresses.tolist(), strict=True) if at)
+    def arrays_given(self) -> dict[str, str]:
+        """Those of its arrays of the membrane that are not left out: from its kernels' names to the arena's."""
+        found = zip(self.interface.arrays, self.arrays, self.addresses.tolist(), strict=True)
+        return {own: name for own, name, at in found if at}
 
     def row_starts(self) -> tuple[Indices, Indices]:
         """Where in the arena each row starts, and where its twin does."""

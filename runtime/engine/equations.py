@@ -6,10 +6,10 @@ import numpy as np
 
 from ranvier.dslc.ir.mechanism import ION_QUANTITIES
 from ranvier.dslc.records import address
-from ranvier.runtime.engine.block import Block
+from ranvier.runtime.engine.block import Block, is_sum
 from ranvier.runtime.engine.contents import Contents
 from ranvier.runtime.engine.extensions import Phase
-from ranvier.runtime.engine.model import Floats, Variable
+from ranvier.runtime.engine.model import Floats, Indices, Variable
 from ranvier.runtime.engine.records import CLAMPS, MOVES, RANGE, TREE
 from ranvier.runtime.engine.uncharged import Uncharged
 
@@ -54,11 +54,14 @@ class Equations:
         places = {"target": self._arena.address(target), "source": self._arena.address(source or target)}
         return RANGE.new(self._keep, count=self._contents.layout.size, keep=keep, scale=scale, **places)
 
+    def _adding_slots(self, name: str) -> list[Indices]:
+        return [block.slots for block in self._contents.blocks if name in block.stores]
+
     def added_to(self, name: str) -> Any:
-        """The span of a sum, beyond which it is always 0."""
+        """The span of a sum, beyond which `refresh` has left it at 0."""
         contents, span = self._contents, self.span(name)
         if Variable("", name) not in contents.pointed_at:
-            rows = [block.slots // contents.width for block in contents.blocks if name in block.stores]
+            rows = [slots // contents.width for slots in self._adding_slots(name)]
             first, last = min((own.min() for own in rows), default=0), max((own.max() for own in rows), default=-1)
             span.target += 8 * contents.width * int(first)
             span.count = contents.width * int(last + 1 - first)
@@ -147,9 +150,19 @@ class Equations:
         self._arena[name][slots], self._arena[f"{name}.sum"][slots] = faces, sums
         return sums
 
+    def _drop_stray_sums(self) -> None:
+        """The state of an earlier model may bring a current to a place where nothing now adds to it, or clears it."""
+        for name in filter(is_sum, self._arena.starts):
+            if Variable("", name) not in self._contents.pointed_at and self._arena[name].any():
+                stray = np.ones(len(self._arena[name]), bool)
+                for slots in self._adding_slots(name):
+                    stray[slots] = False
+                self._arena[name][stray] = 0
+
     def refresh(self) -> None:
         """Work out the constant coefficients. Those of a mechanism's diffusion are known once it is initialised."""
         contents, slots = self._contents, self._contents.layout.slots
+        self._drop_stray_sums()
         if contents.layout.has_edges:
             self._set_faces("face", self._arena["face"][slots])
         if self._uncharged and self._uncharged.phases:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ranvier.dslc.ir.mechanism import CONCENTRATIONS
-from ranvier.runtime.engine.block import Block, is_sum
+from ranvier.runtime.engine.block import Block
 from ranvier.runtime.engine.extensions import Phase
 from ranvier.runtime.engine.records import LISTENERS
 
@@ -59,9 +59,12 @@ def _writes_reversal_late(block: Block) -> bool:
 
 
 def _adds_early(block: Block) -> bool:
-    """Synapses and junctions that look at no other mechanism come first, so that the densities can be fused."""
+    """Synapses and junctions that look at no other mechanism come first, so that the densities can be fused.
+
+    This goes by what is declared: what the code reads depends on what is probed.
+    """
     description = block.description
-    looks = description.pointers or description.collects or any(map(is_sum, block.reads))
+    looks = description.pointers or description.collects or any("current" in u.reads for u in description.ions.values())
     return description.kind != "density" and not looks
 
 

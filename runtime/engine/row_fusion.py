@@ -23,10 +23,10 @@ _MOST_KERNELS = 48
 
 
 class Member(NamedTuple):
-    """A block in a pattern, with the arrays of the membrane that it has been given."""
+    """A block in a pattern, with its `arrays_given`. Fused code depends on which members share an array."""
 
     block: Block
-    arrays: tuple[str, ...]
+    arrays: dict[str, str]
 
 
 Pattern = list[Member]
@@ -38,7 +38,9 @@ def _goes_by_rows(block: Block, kernel: str) -> bool:
     aligned = block.role == "membrane" and bases.min() >= 0 and len(np.unique(bases)) == len(bases)
     reaches_out = description.pointers or description.collects or len(block.peers) or any(map(is_sum, block.reads))
     own = all(name.startswith("instance:") or is_sum(name.partition(":")[2]) for name in block.interface.writes[kernel])
-    return bool(aligned and own and not reaches_out and description.kind == "density")
+    # Fused code tells a block's rows apart by where their fields are.
+    has_fields = bool(block.interface.fields)
+    return bool(aligned and own and has_fields and not reaches_out and description.kind == "density")
 
 
 class _Pass:

@@ -35,6 +35,11 @@ SOURCES = {
         ASSIGNED { v i celsius }
         INITIAL { tadj = 2^((celsius - 6.3)/10) }
         BREAKPOINT { i = 1e-3*tadj*(v + 70) }""",
+    "tally": """NEURON { SUFFIX tally USEION k READ ik }
+        ASSIGNED { ik }
+        STATE { q }
+        BREAKPOINT { SOLVE count METHOD cnexp }
+        DERIVATIVE count { q' = ik }""",
     "stepped": "NEURON { SUFFIX stepped }\nSTATE { x }\nINITIAL { x = dt }",
     "rates": "NEURON { SUFFIX rates RANGE a, b, c }\nPARAMETER { a = 1 (ms-1)  b = 1 (mM-1 ms-1)  c = 1 (S cm-2) }",
     "spy": "NEURON { POINT_PROCESS spy POINTER p RANGE seen }\nASSIGNED { p seen }\nBEFORE STEP { seen = p }",
@@ -243,3 +248,16 @@ def test_the_last_mechanism_gets_its_ions_where_nothing_has_read_its_compartment
     cell.add(ranvier.gates.Channel("potassium", gbar=1e-3, ion="k"))
     model.run(50, record=[])
     assert cell.v == pytest.approx(-77)
+
+
+def test_a_current_stops_when_its_channel_is_removed(files):
+    model = ranvier.Model()
+    cells = [model.add_compartment(f"cell{k}", area=AREA) for k in range(20)]
+    channels, tallies = [cell.add("hh") for cell in cells], [cell.add(files["tally"]) for cell in cells]
+    model.run(1)
+    for channel in channels[1:]:
+        channel.remove()
+    before = [tally.q for tally in tallies]
+    model.run(1)
+    assert tallies[0].q > before[0] > 0
+    assert [tally.q for tally in tallies[1:]] == before[1:]

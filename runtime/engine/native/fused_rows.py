@@ -46,7 +46,7 @@ class _Part:
         self.block.load(variables_used(given.interface, self.kernel))
         for name, array in self.block.arrays.items():
             if name in member.arrays:
-                self.block.arrays[name] = fused.arrays.setdefault(given.entry.renamed(name), array)
+                self.block.arrays[name] = fused.arrays.setdefault(member.arrays[name], array)
 
     def row(self, first: Value, line: Array, unusual: Variable) -> _Attempt:
         arena, width = self._fused.arena, self.block.width

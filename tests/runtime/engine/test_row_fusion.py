@@ -146,3 +146,40 @@ def test_nan_is_laid_to_the_mechanism_that_made_it(both, name, words):
         return str(caught.value)
 
     assert f"at t = 0.25 ms, `gate` on cell 0 at control volume 250 made {words} NaN" in both(act)
+
+
+def alike(bench, monkeypatch, parts, act=lambda group: steps(group, 0, 200)):
+    """What `act(group)` returns for a cell with these mechanisms, and its voltages. Fusion changes neither."""
+    monkeypatch.setattr(program, "STEPS_BEFORE_FUSING", 0)
+    results = []
+    for fused in (True, False):
+        cell = bench.cell(COUNT, mechanisms=["pas"])
+        cell.mechanisms += [Instances(name, entry, np.arange(COUNT)) for name, entry in parts.items()]
+        group, _ = bench.run(cell, 0)
+        group.profile(not fused)
+        results.append((act(group), bench.read(group, "v")))
+        assert group._program._fusion._currents.patterns
+    np.testing.assert_equal(*results)
+    return results[0]
+
+
+def test_code_for_mechanisms_that_share_an_ion_is_not_taken_for_ones_that_do_not(bench, monkeypatch):
+    gate = bench.entry(GATE)
+    potassium = alike(bench, monkeypatch, {"a": gate, "b": gate})[1]
+    sodium = alike(bench, monkeypatch, {"a": gate, "b": gate.derive("gate", {}, {"k": "na"})})[1]
+    assert (sodium > potassium + 1).all()
+
+
+def test_a_mechanism_that_has_no_numbers_of_its_own(bench, monkeypatch):
+    bare = """NEURON { SUFFIX bare NONSPECIFIC_CURRENT i }
+        ASSIGNED { v i }
+        BREAKPOINT { i = 1e-4*sqrt(v + 100) }"""
+
+    def act(group):
+        steps(group, 0, 10)
+        change(group, "v", -120, [100])
+        with pytest.raises(SimulationError) as caught:
+            steps(group, 10, 20)
+        return str(caught.value)
+
+    assert "`bare` on cell 0 at control volume 100" in alike(bench, monkeypatch, {"bare": bench.entry(bare)}, act)[0]

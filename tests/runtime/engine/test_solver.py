@@ -5,6 +5,7 @@ from scipy.special import exprel
 
 from ranvier.dslc.diagnostics import ModelError
 from ranvier.runtime.engine import program
+from ranvier.runtime.engine.model import Instances, Variable
 
 
 def passive_system(cell):
@@ -115,3 +116,16 @@ def test_rows_of_lone_cells_give_the_same_bits_when_fused(bench, monkeypatch, in
 def test_a_junction_needs_its_far_end(bench):
     with pytest.raises(ModelError, match="`gj` reads `v_peer`"):
         bench.run(bench.cell(mechanisms=["gj"]), 1)
+
+
+def test_looking_at_a_copy_of_a_current_leaves_the_order_of_the_sums(bench):
+    meter = bench.entry("""NEURON { POINT_PROCESS meter USEION k READ ik NONSPECIFIC_CURRENT i RANGE seen }
+        ASSIGNED { v i ik seen }
+        BREAKPOINT { seen = ik  i = 1e-4*(v + 20) }""")
+    voltages = []
+    for observed in (set(), {Variable("meter", "seen")}):
+        cell = bench.cell(40, mechanisms=["hh", "kdrmt"])
+        cell.mechanisms.append(Instances("meter", meter, np.arange(40)))
+        cell.observed = observed
+        voltages.append(bench.read(bench.run(cell, 800)[0], "v"))
+    np.testing.assert_equal(*voltages)
