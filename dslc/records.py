@@ -57,7 +57,7 @@ class Record:
 
 def address(memory: Any) -> int:
     """Where an array or a record is."""
-    return int(memory.ctypes.data) if hasattr(memory, "ctypes") else int(ffi().cast("intptr_t", memory))
+    return int(memory.ctypes.data) if hasattr(memory, "dtype") else int(ffi().cast("intptr_t", memory))
 
 
 def aligned_zeros(count: int) -> "NDArray[np.float64]":

@@ -50,6 +50,7 @@ ROUNDED = {
     "erf": math.erf,
     "erfc": math.erfc,
     "exprelr": lambda x: 1.0 if x == 0 else 0.0 if x == math.inf else np.divide(x, np.expm1(x)),
+    "log_of_fraction": np.log,
     "sin_turns": lambda turns: np.sin(2 * np.pi * turns),
     "cos_turns": lambda turns: np.cos(2 * np.pi * turns),
 }

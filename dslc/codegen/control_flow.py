@@ -14,11 +14,17 @@ _VOID = ir.VoidType()
 _ELEMENTS = {"f64": F64, "i64": I64, "i32": I32}
 
 
+def _weigh(block: Any, likely: bool | None) -> None:
+    """At llvmlite's odds of 99 to 1, the usual path would give up registers to the calls on the rare one."""
+    if likely is not None:
+        block.terminator.set_weights([100_000, 1] if likely else [1, 100_000])
+
+
 class Variable:
     """A value that can be replaced. LLVM keeps it in a register."""
 
     def __init__(self, code: "Code", start: Value) -> None:
-        self._builder, self._kind, self._slot = code.builder, start.raw.type, code.stack(start.raw.type, 1).raw
+        self._builder, self._kind, self._slot = code.builder, start.raw.type, code.slot(start.raw.type)
         self.value = start
 
     @property
@@ -84,10 +90,13 @@ class Code:
     def truth(self, value: bool, width: int = 1) -> Value:
         return Value(self.builder, literal(lanes(I1, width), value))
 
-    def stack(self, element: Any, count: int) -> Array:
-        slot = self._entry.alloca(ir.ArrayType(element, count))
+    def slot(self, kind: Any) -> Any:
+        slot = self._entry.alloca(kind)
         slot.type, slot.align = POINTER, 64
-        return Array(self.builder, slot, element)
+        return slot
+
+    def stack(self, element: Any, count: int) -> Array:
+        return Array(self.builder, self.slot(ir.ArrayType(element, count)), element)
 
     def variable(self, start: Value | int) -> Variable:
         return Variable(self, self.integer(start))
@@ -100,12 +109,18 @@ class Code:
 
     @contextmanager
     def when(self, condition: Value, likely: bool | None = None) -> Iterator[None]:
-        with self.builder.if_then(condition.raw, likely):
+        before = self.builder.block
+        with self.builder.if_then(condition.raw):
+            _weigh(before, likely)
             yield
 
-    def either(self, condition: Value, likely: bool | None = None) -> Any:
+    @contextmanager
+    def either(self, condition: Value, likely: bool | None = None) -> Iterator[Any]:
         """`with code.either(condition) as (then, otherwise):`, and then a `with` for each."""
-        return self.builder.if_else(condition.raw, likely)
+        before = self.builder.block
+        with self.builder.if_else(condition.raw) as branches:
+            _weigh(before, likely)
+            yield branches
 
     @contextmanager
     def cases(self, choice: Value) -> Iterator[Callable[[int], Any]]:

@@ -55,14 +55,15 @@ def _read_table(row: Row, inputs: list[Ref], ahead: _Ahead | None) -> None:
         for entry, value in zip(entries, values, strict=True):
             entry.value = value
     found = entries[0].value.equals(entries[0].value)
-    with code.when((row.live & ~found).any(), likely=False):
+    with code.when(row.anywhere(~found), likely=False):
         arguments = code.stack(F64, len(inputs) * width)
         results = code.stack(F64, (count + block.interface.table_switches) * width)
         for k, ref in enumerate(inputs):
             arguments[k * width] = row.read(ref)
         code.call(block.fields.formulas, arguments.address, results.address, 1)
         for k, entry in enumerate(entries):
-            entry.value = found.pick(entry.value, results.load(k * width, width))
+            computed = results.load(k * width, width)
+            entry.value = found.pick(entry.value, computed) if width > 1 else computed
     row.given |= {Ref("table", str(k)): entry.value for k, entry in enumerate(entries)}
 
 
@@ -74,7 +75,7 @@ def _perform(row: Row, evaluator: Evaluator, effect: Expr) -> None:
         return
     [guard] = evaluator.values(effect.args[:1])
     known = dict(evaluator.known)
-    with row.code.when((guard & row.live).any(), likely=False):
+    with row.code.when(row.anywhere(guard), likely=False):
         evaluator.values([effect])
     evaluator.known = known | {effect: None}
 
@@ -97,8 +98,9 @@ def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool, start: Va
     stride = width * len(block.interface.fields)
 
     def row_at(index: Value) -> Row:
-        live = masks.load(index, 1).as_mask(width) if width > 1 else code.truth(True)
-        row = Row(block, index * width, data + index * stride, live, bases[index])
+        row = Row(
+            block, index * width, data + index * stride, bases[index], masks.load(index, 1) if width > 1 else None
+        )
         if scattered and width > 1:
             row.contiguous = row.base >= 0
         if name not in _RUN_RARELY and width > 1:
@@ -122,7 +124,7 @@ def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool, start: Va
 def _on_instance(block: Block, name: str, kernel: Kernel, index: Value) -> None:
     width = block.interface.width
     start = (index >> width.bit_length() - 1) * (width * len(block.interface.fields)) + (index & width - 1)
-    run_on_row(Row(block, index, block.fields.data + start, block.code.truth(True), block.volumes[index]), name, kernel)
+    run_on_row(Row(block, index, block.fields.data + start, block.volumes[index]), name, kernel)
 
 
 def emit_kernel(unit: Unit, interface: Interface, name: str, kernel: Kernel, scattered: bool) -> None:

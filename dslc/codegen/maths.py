@@ -146,25 +146,39 @@ def tanh(code: Code, x: Value) -> Value:
     return (size < 1e-9).pick(size, _quotient(code, top, (bottom, error + top[1]))).intrinsic("copysign", x)
 
 
-def _decomposed(x: Value) -> Pair:
+def _normal_decomposed(x: Value) -> Pair:
     """`k` and `f` such that `x = 2**k * (1 + f)`, with `1 + f` between the roots of 1/2 and 2."""
     root_half, one = 0x3FE6A09E667F3BCD, 0x3FF0000000000000
-    tiny = x < 2.0**-1022
-    bits = tiny.pick(x * 2.0**54, x).bits + (one - root_half)
+    bits = x.bits + (one - root_half)
     biased = ((bits >> 52) | 0x4330000000000000).as_float
-    return biased - tiny.pick(2.0**52 + 1023 + 54, 2.0**52 + 1023), ((bits & (2**52 - 1)) + root_half).as_float - 1
+    return biased - (2.0**52 + 1023), ((bits & (2**52 - 1)) + root_half).as_float - 1
+
+
+def _decomposed(x: Value) -> Pair:
+    """The same for a number that may be subnormal."""
+    tiny = x < 2.0**-1022
+    k, f = _normal_decomposed(tiny.pick(x * 2.0**54, x))
+    return k - tiny.pick(54, 0), f
 
 
 def _with_log_limits(x: Value, result: Value) -> Value:
     return (x > 0).pick((x < math.inf).pick(result, x), x.equals(0).pick(-math.inf, math.nan))
 
 
-def log(code: Code, x: Value) -> Value:
-    k, f = _decomposed(x)
+def _log(code: Code, k: Value, f: Value) -> Value:
     s = f / (f + 2)
     square, half_f_squared = s * s, 0.5 * f * f
     small = code.fma(s, code.fma(square, _polynomial(code, square, _ATANH), half_f_squared), k * _LN2[1])
-    return _with_log_limits(x, code.fma(k, _LN2[0], f - (half_f_squared - small)))
+    return code.fma(k, _LN2[0], f - (half_f_squared - small))
+
+
+def log(code: Code, x: Value) -> Value:
+    return _with_log_limits(x, _log(code, *_decomposed(x)))
+
+
+def _log_of_fraction(code: Code, x: Value) -> Value:
+    """`log`, for a uniform random number, which is none of its special cases."""
+    return _log(code, *_normal_decomposed(x))
 
 
 def _precise_log(code: Code, x: Value) -> Pair:
@@ -260,6 +274,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "expm1": expm1,
     "exprelr": exprelr,
     "log": log,
+    "log_of_fraction": _log_of_fraction,
     "log10": log10,
     "pow": power,
     "sin": partial(_sine, "sin", 0),

@@ -27,9 +27,9 @@ def position(code: Code, v: Value, first_rows: Value, size: int) -> Place:
     rounded = code.fma(v, TABLE_ROWS_PER_MV, ROUNDER + TABLE_ZERO)
     row = rounded.bits - _ROUNDER_BITS
     x = code.fma(v, TABLE_ROWS_PER_MV, (ROUNDER + TABLE_ZERO) - rounded)
-    return Place(
-        (rounded.bits + (first_rows.to(I64) - _ROUNDER_BITS)) * size, x, row.below(TABLE_ROWS) & (first_rows >= 0)
-    )
+    # The rounder's low half is 0, and vectors multiply halves much faster than wholes.
+    number = (rounded.bits + first_rows.to(I64)) & 0xFFFFFFFF
+    return Place(number * size, x, row.below(TABLE_ROWS) & (first_rows >= 0))
 
 
 class Places(NamedTuple):

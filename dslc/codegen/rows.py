@@ -35,14 +35,27 @@ class Row:
     """The instances in the lanes of one vector, or a single one, from the lane `first` on.
 
     `base` is its first control volume. If there is a condition `contiguous`, the others only follow where that holds.
-    `steady` is a row that has the same steady fields.
+    `steady` is a row that has the same steady fields. `mask` has a bit for each lane in use; one instance needs none.
     """
 
-    def __init__(self, block: Block, first: Value, data: Array, live: Value, base: Value) -> None:
+    def __init__(self, block: Block, first: Value, data: Array, base: Value, mask: Value | None = None) -> None:
         self.block, self.code, self.width = block, block.code, block.width
-        self.first, self.data, self.steady, self.live, self.base = first, data, data, live, base
+        self.first, self.data, self.steady, self.base, self._mask = first, data, data, base, mask
         self.contiguous: Value | None = None
         self.given: dict[Ref, Value] = dict(block.uniform)
+
+    @property
+    def live(self) -> Value:
+        return self.code.truth(True) if self._mask is None else self._mask.as_mask(self.width)
+
+    def where(self, condition: Value) -> Value:
+        """The bits of the lanes in use where it holds. Only AVX-512 turns bits into conditions cheaply."""
+        if self._mask is not None and self.width == 8:
+            return (condition & self.live).lane_bits
+        return condition.lane_bits if self._mask is None else condition.lane_bits & self._mask
+
+    def anywhere(self, condition: Value) -> Value:
+        return condition if self._mask is None else ~self.where(condition).equals(0)
 
     def _indices(self, volumes: Array) -> list[Value]:
         return [(volumes + self.first)[k] for k in range(self.width)]
@@ -111,10 +124,12 @@ class Row:
 
     def perform(self, site: Site, guard: Value, operands: Sequence[Value]) -> None:
         code, block = self.code, self.block
-        guard &= self.live
-        with code.when(guard.any(), likely=None if self.width == 1 and site.kind in ("put", "send") else False):
+        with code.when(
+            self.anywhere(guard), likely=None if self.width == 1 and site.kind in ("put", "send") else False
+        ):
             passed = code.stack(F64, max(1, len(operands)))
-            with code.each(0, self.width) as k, code.when(guard.lane(k)):
+            chosen = self.where(guard).to(I64)
+            with code.each(0, self.width) as k, code.when((chosen >> k & 1).equals(1)):
                 if site.kind == "put":
                     getattr(block.context, site.text)[operands[0].lane(k).to(I64)] = operands[1].lane(k)
                 else:

@@ -200,6 +200,11 @@ class Value:
     def any(self) -> "Value":
         return self if self.width == 1 else ~self.cast(ir.IntType(self.width)).equals(0)
 
+    @property
+    def lane_bits(self) -> "Value":
+        """Conditions as the lowest bits of an integer of 32."""
+        return self._new(self.builder.zext(self.cast(ir.IntType(self.width)).raw, I32))
+
     def as_mask(self, width: int) -> "Value":
         """The conditions that are this integer's lowest bits."""
         return self.to(ir.IntType(width)).cast(lanes(I1, width))

@@ -1,7 +1,7 @@
 """The built-in mathematical functions: one row each, with its value for constants and its derivative."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -126,9 +126,15 @@ def total(terms: Iterable[Expr]) -> Expr:
     return reduce(lambda a, b: a + b, terms, ZERO)
 
 
+def _in_pairs(terms: Sequence[Expr]) -> Expr:
+    """A sum whose additions need not wait for each other."""
+    half = len(terms) // 2
+    return total(terms) if half < 2 else _in_pairs(terms[:half]) + _in_pairs(terms[half:])
+
+
 def not_finite(*values: Expr) -> Expr:
     """Whether any of the values is NaN or infinite, at the cost of one addition each."""
-    whole = total(values)
+    whole = _in_pairs(values)
     return is_nan(whole - whole)
 
 
@@ -162,4 +168,4 @@ def uniform_pair(seed: Expr, cell: Expr, instance: Expr, source: Operand, counte
 
 def standard_normal(first: Expr, second: Expr, other: bool = False) -> Expr:
     """The Box-Muller transform of two uniform numbers. The `other` one of its pair is independent."""
-    return call("sqrt", -2 * call("log", first)) * node("sin_turns" if other else "cos_turns", second)
+    return call("sqrt", -2 * node("log_of_fraction", first)) * node("sin_turns" if other else "cos_turns", second)

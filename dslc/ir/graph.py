@@ -80,4 +80,5 @@ def frontier(roots: Iterable[Expr], inside: Container[Expr]) -> list[Expr]:
 def cost(roots: Iterable[Expr], known: Container[Expr] = ()) -> int:
     """Roughly how many vector multiplications it takes as long to do as to compute the roots."""
     prices = {"var": 0, "const": 0, "bool": 0, "neg": 0, "div": 10} | {op: row.cost for op, row in PRIMITIVES.items()}
+    prices["log_of_fraction"] = prices["log"]
     return sum(prices.get(current.op, 1) for current in postorder(roots, known))

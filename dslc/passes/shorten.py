@@ -5,17 +5,36 @@ This moves a result by a rounding error. `gbar*m*m*m*h` is four operations deep 
 
 from collections import Counter
 
-from ranvier.dslc.ir.expr import Expr
+from ranvier.dslc.ir.expr import CONDITIONS, Expr
 from ranvier.dslc.ir.graph import postorder, rebuild, rewrite
 from ranvier.dslc.ir.kernel import VOLTAGE, WEIGHT
-from ranvier.dslc.passes.hoist import Steady
+from ranvier.dslc.passes.hoist import Steady, functions_of
 
 # When a value is ready, in operations after the states.
 _STEADY, _VOLTAGE = -1000, -8
 
 
+def _weighted_early(roots: list[Expr], steady: Steady, exact: set[Expr]) -> list[Expr]:
+    """`w*(a*x + b*y)` becomes `(w*a)*x + (w*b)*y`, if every term of every root has such a steady factor."""
+    fixed = {found for found in functions_of(roots, steady) if found.op not in CONDITIONS}
+    products: dict[Expr, Expr] = {}
+    sums: dict[Expr, Expr] = {}
+    for current in postorder(roots):
+        if current in fixed:
+            products[current] = WEIGHT * current
+        elif current in exact or current.open_loops:
+            continue
+        elif current.op == "mul" and (factors := [k for k, arg in enumerate(current.args) if arg in products]):
+            products[current] = products[current.args[factors[0]]] * current.args[1 - factors[0]]
+        elif current.op == "add" and all(arg in products or arg in sums for arg in current.args):
+            sums[current] = rebuild(current, [products[arg] if arg in products else sums[arg] for arg in current.args])
+    weighted = {WEIGHT * plain: new for plain, new in (products | sums).items()} | {root: root for root in fixed}
+    return [weighted[root] for root in roots] if all(root in weighted for root in roots) else roots
+
+
 def shorten(roots: list[Expr], steady: Steady, exact: set[Expr]) -> list[Expr]:
     """`roots` are what a mechanism adds to the membrane. The `exact` nodes are left as they are."""
+    roots = _weighted_early(roots, steady, exact)
     order = postorder(roots)
     uses = Counter([*roots, *(arg for current in order for arg in current.args)])
     totals = {root.args[1] if root.op == "mul" and root.args[0] is WEIGHT else root for root in roots}

@@ -40,7 +40,8 @@ class Snapshot(NamedTuple):
 
 
 def _contents_of(buffer: Any, kind: np.dtype[Any]) -> Any:
-    return np.frombuffer(ffi().buffer(ffi().cast("char *", buffer.data), buffer.count * kind.itemsize), kind).copy()
+    """It is copied as bytes, since NumPy would take a record's fields one by one."""
+    return np.frombuffer(bytearray(ffi().buffer(ffi().cast("char *", buffer.data), buffer.count * kind.itemsize)), kind)
 
 
 def _release(function: Any, buffers: list[Any]) -> None:

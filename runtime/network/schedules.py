@@ -175,6 +175,8 @@ class explicit_schedule(schedule_base):
 
     def _times(self, t0: float, t1: float) -> _Times:
         times = self._sorted
+        if not len(times) or times[-1] < t0:
+            return _NO_TIMES
         return times[times.searchsorted(t0) : times.searchsorted(t1)]
 
     def _key(self) -> Hashable:

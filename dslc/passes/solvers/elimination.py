@@ -1,11 +1,12 @@
 """Linear algebra done while compiling."""
 
+import operator
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
+from functools import reduce
 
 from ranvier.dslc.ir.calculus import times
 from ranvier.dslc.ir.expr import ZERO, Expr
-from ranvier.dslc.ir.functions import total
 
 
 def sparse_solve(
@@ -36,10 +37,12 @@ def sparse_solve(
             right[i] -= times(factor, right[pivot])
             waits[i] = max(waits[i], waits[pivot] + 1)
         done.append((pivot, inverse, pivot_row))
-    solution = [ZERO] * len(right)
+    # Terms are taken away in the order in which they were found, so that only the last has to wait.
+    solution: dict[int, Expr] = {}
     for pivot, inverse, row in reversed(done):
-        solution[pivot] = times(right[pivot] - total(times(entry, solution[j]) for j, entry in row.items()), inverse)
-    return solution
+        terms = (times(row[j], value) for j, value in solution.items() if j in row)
+        solution[pivot] = times(reduce(operator.sub, terms, right[pivot]), inverse)
+    return [solution[k] for k in range(len(right))]
 
 
 def reduced_rows(rows: Sequence[Sequence[float | Fraction]]) -> dict[int, list[Fraction]]:

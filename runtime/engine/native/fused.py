@@ -63,7 +63,7 @@ def _place(call: KernelCall, interface: Interface, number: int, ref: Ref) -> int
 class _Instance(Row):
     def __init__(self, block: Block, memory: _Memory, call: KernelCall, number: int) -> None:
         code = block.code
-        super().__init__(block, code.integer(number), block.fields.data, code.truth(True), code.integer(0))
+        super().__init__(block, code.integer(number), block.fields.data, code.integer(0))
         self._memory, self._call, self._number = memory, call, number
 
     def _place(self, ref: Ref) -> int | None:

@@ -15,7 +15,7 @@ from ranvier.dslc.codegen.expressions import Evaluator
 from ranvier.dslc.codegen.kernels import is_small, variables_used
 from ranvier.dslc.codegen.rows import Block, Row
 from ranvier.dslc.codegen.target import host
-from ranvier.dslc.codegen.values import F64, I64, Array, Value, array_at
+from ranvier.dslc.codegen.values import F64, I32, I64, Array, Value, array_at
 from ranvier.dslc.ir.control import Site
 from ranvier.dslc.ir.expr import Ref
 from ranvier.runtime.engine.native.tree import Elimination, check_finite, equation, step_alone
@@ -25,13 +25,17 @@ from ranvier.runtime.engine.row_fusion import Member, Pattern
 _TOTALS = ("current", "conductance")
 
 
+def _no_lanes(code: Code) -> Variable:
+    return code.variable(code.integer(0).to(I32))
+
+
 class _Attempt(Row):
     """A row whose effects do no more than mark it as `unusual`."""
 
     unusual: Variable
 
     def perform(self, site: Site, guard: Value, operands: Sequence[Value]) -> None:
-        self.unusual.value |= guard & self.live
+        self.unusual.value |= self.where(guard)
 
 
 class _Part:
@@ -49,8 +53,8 @@ class _Part:
                 self.block.arrays[name] = fused.arrays.setdefault(member.arrays[name], array)
 
     def row(self, first: Value, line: Array, unusual: Variable) -> _Attempt:
-        arena, width = self._fused.arena, self.block.width
-        row = _Attempt(self.block, first, arena + line[0], line.load(2, 1).as_mask(width), first)
+        arena = self._fused.arena
+        row = _Attempt(self.block, first, arena + line[0], first, line.load(2, 1))
         row.steady, row.unusual = arena + line[1], unusual
         row.load_membrane(self.kernel.reads)
         return row
@@ -126,7 +130,7 @@ class _Currents(_Pass):
         self, parts: list[_Part], first: Value, line: Array, totals: list[Variable], done: Variable, from_zero: bool
     ) -> None:
         code, width = self.code, self.width
-        unusual, writes = code.variable(code.truth(False, width)), []
+        unusual, writes = _no_lanes(code), []
         sums = {
             name: self._zero if from_zero else array.load(first, width)
             for name, array in zip(_TOTALS, self._sums, strict=True)
@@ -135,10 +139,12 @@ class _Currents(_Pass):
             row = part.row(first, line + 3 * k, unusual)
             stores, added = part.results(row, checked=not part.only_adds_current())
             for ref in [ref for ref in added if ref.name in sums]:
-                sums[ref.name] = row.live.pick(sums[ref.name] + added.pop(ref), sums[ref.name])
+                before, own = sums[ref.name], added.pop(ref)
+                sums[ref.name] = row.live.pick(own if before is self._zero else before + own, before)
             writes.append((row, stores, added))
         both = sums["current"] + sums["conductance"]
-        with code.either((unusual.value | ~(both - both).equals(0)).any(), likely=False) as (singly, together):
+        unusual.value |= (~(both - both).equals(0)).lane_bits
+        with code.either(~unusual.value.equals(0), likely=False) as (singly, together):
             with singly:
                 for k, part in enumerate(parts):
                     part.run_alone(line + 3 * k)
@@ -169,7 +175,7 @@ class _States(_Pass):
 
     def _step(self, parts: list[_Part], line: Array, places: rate_tables.Places, unit: int) -> None:
         code, first = self.code, line[0]
-        unusual, writes = code.variable(code.truth(False, self.width)), []
+        unusual, writes = _no_lanes(code), []
         for k, part in enumerate(parts):
             own, count = line + (1 + 4 * k), part.block.interface.table_entries
             row, table = part.row(first, own, unusual), (part.block.tables + own[3]).address
@@ -177,10 +183,10 @@ class _States(_Pass):
             values = rate_tables.look_up(
                 code, [array_at(table + at * scale, F64) for at in places.starts], places, count
             )
-            unusual.value |= row.live & ~values[0].equals(values[0])
+            unusual.value |= row.where(~values[0].equals(values[0]))
             row.given |= {Ref("table", str(entry)): value for entry, value in enumerate(values)}
             writes.append((row, *part.results(row)))
-        with code.either(unusual.value.any(), likely=False) as (singly, together):
+        with code.either(~unusual.value.equals(0), likely=False) as (singly, together):
             with singly:
                 for k, part in enumerate(parts):
                     part.run_alone(line + (1 + 4 * k))

@@ -103,6 +103,13 @@ def test_infinities_nan_zeros_and_subnormals_give_what_c_gives_compiled_or_folde
 
 
 @both_ways
+def test_the_logarithm_of_a_uniform_number_out_to_both_ends(native, fma):
+    numbers = np.concatenate([np.random.default_rng(4).random(COUNT), [2.0**-53, 0.5, 1 - 2.0**-53]])
+    expected = [float(mpmath.log(number)) for number in numbers]
+    np.testing.assert_allclose(native([node("log_of_fraction", X)], [X], fma=fma)(numbers)[0], expected, rtol=3e-16)
+
+
+@both_ways
 def test_the_cosine_of_turns_has_a_small_absolute_error(native, fma):
     turns = np.concatenate([np.random.default_rng(3).random(COUNT), np.arange(9) / 8])
     expected = [float(mpmath.cospi(2 * mpmath.mpf(turn))) for turn in turns]
