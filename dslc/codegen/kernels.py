@@ -6,15 +6,17 @@ from ranvier.dslc.abi import BLOCK, CONTEXT, EVENT_KERNELS, ROW_KERNELS, Interfa
 from ranvier.dslc.codegen import rate_tables
 from ranvier.dslc.codegen.control_flow import Fields, Unit
 from ranvier.dslc.codegen.expressions import Evaluator
-from ranvier.dslc.codegen.rows import Block, Row
+from ranvier.dslc.codegen.rows import Block, Pair, Row
 from ranvier.dslc.codegen.values import F64, I64, Value, array_at
 from ranvier.dslc.ir.control import Site
 from ranvier.dslc.ir.expr import Expr, Ref
-from ranvier.dslc.ir.graph import cost, postorder
+from ranvier.dslc.ir.graph import cost, longest_chain, postorder
 from ranvier.dslc.ir.kernel import VOLTAGE, Kernel
 
 # Inlining the maths of a kernel that costs more than this would take long to compile, and gain little.
 _LARGEST_INLINED = 3000
+# Along a shorter chain, the processor overlaps one row with the next by itself.
+_LONG_CHAIN = 130
 _RUN_RARELY = ("initial", "prepare", "connect")
 _Ahead = Callable[[], rate_tables.Places]
 
@@ -92,6 +94,23 @@ def run_on_row(row: Row, name: str, kernel: Kernel, ahead: _Ahead | None = None)
     row.write(*(dict(zip(part, evaluator.values(part.values()), strict=True)) for part in (kernel.stores, kernel.sums)))
 
 
+def _goes_in_pairs(kernel: Kernel) -> bool:
+    """Whether it is one long chain of arithmetic, whose waits a second row can fill, and minds no order of rows."""
+    order = postorder(kernel.roots)
+    plain = all(found.op != "fetch" and (found.op != "effect" or found.value.kind == "not_finite") for found in order)
+    own = not kernel.sums and all(ref.space == "instance" for ref in kernel.stores)
+    tabled = any(ref.space == "table" for ref in kernel.reads)
+    return plain and own and not tabled and is_small(kernel) and longest_chain(kernel.roots) >= _LONG_CHAIN
+
+
+def _run_on_pair(pair: Pair, kernel: Kernel) -> None:
+    for row in pair.rows:
+        row.load_membrane(kernel.reads)
+    evaluator = Evaluator(pair.code, pair.width, pair, True)
+    evaluator.values(kernel.effects)
+    pair.write(dict(zip(kernel.stores, evaluator.values(kernel.stores.values()), strict=True)))
+
+
 def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool, start: Value, end: Value) -> None:
     code, fields, width = block.code, block.fields, block.width
     data, bases, masks, twins = fields.data, fields.bases, fields.masks, fields.twins
@@ -107,6 +126,10 @@ def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool, start: Va
             row.steady = data + twins[index] * stride
         return row
 
+    if width > 1 and name == "states" and _goes_in_pairs(kernel):
+        with code.each(start, end - 1, 2) as index:
+            _run_on_pair(Pair(row_at(index), row_at(index + 1)), kernel)
+        start = end - (end - start & 1)
     if width == 1 or not _table_inputs(block.interface, kernel):
         with code.each(start, end) as index:
             run_on_row(row_at(index), name, kernel)

@@ -138,3 +138,27 @@ class Row:
                     what = EFFECTS.index(site.kind), block.interface.sites.index(list(site))
                     where = block.context.address, block.fields.address
                     code.call(block.context.notify, *where, *what, self.first + k, passed.address, len(operands))
+
+
+class Pair:
+    """Two rows as one of twice the width, which LLVM splits into alternating instructions."""
+
+    def __init__(self, first: Row, second: Row) -> None:
+        self.rows, self.code, self.width = (first, second), first.code, 2 * first.width
+
+    def _half(self, value: Value, k: int) -> Value:
+        return value.shuffle(range(k * self.width // 2, (k + 1) * self.width // 2))
+
+    def read(self, ref: Ref) -> Value:
+        return self.rows[0].read(ref).shuffle(range(self.width), self.rows[1].read(ref))
+
+    def fetch(self, memory: str, index: Value) -> Value:
+        raise TypeError("a pair of rows reads no memory but its own")
+
+    def perform(self, site: Site, guard: Value, operands: Sequence[Value]) -> None:
+        for k, row in enumerate(self.rows):
+            row.perform(site, self._half(guard, k), [self._half(operand, k) for operand in operands])
+
+    def write(self, stores: dict[Ref, Value]) -> None:
+        for k, row in enumerate(self.rows):
+            row.write({ref: self._half(value, k) for ref, value in stores.items()}, {})

@@ -5,6 +5,9 @@ from collections.abc import Callable, Container, Iterable, Mapping
 from ranvier.dslc.ir.expr import FALSE, Expr, Ref, arithmetic, compare, node, select
 from ranvier.dslc.ir.functions import PRIMITIVES, call
 
+_PRICES = {"var": 0, "const": 0, "bool": 0, "neg": 0, "div": 10, "philox": 90, "log_of_fraction": 30}
+_PRICES |= {op: row.cost for op, row in PRIMITIVES.items()}
+
 
 def postorder(roots: Iterable[Expr], known: Container[Expr] = ()) -> list[Expr]:
     """Each node once, after its arguments. Nodes in `known` are left out, and so is what only they reach."""
@@ -79,6 +82,12 @@ def frontier(roots: Iterable[Expr], inside: Container[Expr]) -> list[Expr]:
 
 def cost(roots: Iterable[Expr], known: Container[Expr] = ()) -> int:
     """Roughly how many vector multiplications it takes as long to do as to compute the roots."""
-    prices = {"var": 0, "const": 0, "bool": 0, "neg": 0, "div": 10} | {op: row.cost for op, row in PRIMITIVES.items()}
-    prices["log_of_fraction"] = prices["log"]
-    return sum(prices.get(current.op, 1) for current in postorder(roots, known))
+    return sum(_PRICES.get(current.op, 1) for current in postorder(roots, known))
+
+
+def longest_chain(roots: Iterable[Expr]) -> int:
+    """The `cost` of the dearest run of operations in which each waits for the one before."""
+    ready: dict[Expr, int] = {}
+    for current in postorder(roots):
+        ready[current] = _PRICES.get(current.op, 1) + max((ready[arg] for arg in current.args), default=0)
+    return max(ready.values(), default=0)
