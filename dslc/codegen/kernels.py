@@ -39,7 +39,7 @@ def variables_used(interface: Interface, kernel: Kernel) -> list[Ref]:
 def _position(row: Row) -> rate_tables.Place:
     first_rows = row.block.table_rows.load(row.first, row.width)
     size = table_row_size(row.block.interface.table_entries)
-    return rate_tables.position(row.code, row.read(VOLTAGE.value), first_rows, size)
+    return rate_tables.position(row.code, row.read(VOLTAGE.value), first_rows, size, row.guess)
 
 
 def _read_table(row: Row, inputs: list[Ref], ahead: _Ahead | None) -> None:

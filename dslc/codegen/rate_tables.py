@@ -22,9 +22,18 @@ class Place(NamedTuple):
     found: Value
 
 
-def position(code: Code, v: Value, first_rows: Value, size: int) -> Place:
-    """`size` is that of a row, in the unit that is wanted for its start."""
+def position(code: Code, v: Value, first_rows: Value, size: int, guess: Value | None = None) -> Place:
+    """`size` is that of a row, in the unit that is wanted for its start.
+
+    A `guess` at a single voltage changes no result. Where it has the right row, the processor reads that before `v`
+    is known.
+    """
     rounded = code.fma(v, TABLE_ROWS_PER_MV, ROUNDER + TABLE_ZERO)
+    if guess is not None:
+        likely = code.variable(code.fma(guess, TABLE_ROWS_PER_MV, ROUNDER + TABLE_ZERO))
+        with code.when(~likely.value.equals(rounded), likely=False):
+            likely.value = rounded
+        rounded = likely.value
     row = rounded.bits - _ROUNDER_BITS
     x = code.fma(v, TABLE_ROWS_PER_MV, (ROUNDER + TABLE_ZERO) - rounded)
     # The rounder's low half is 0, and vectors multiply halves much faster than wholes.

@@ -42,6 +42,7 @@ class Row:
         self.block, self.code, self.width = block, block.code, block.width
         self.first, self.data, self.steady, self.base, self._mask = first, data, data, base, mask
         self.contiguous: Value | None = None
+        self.guess: Value | None = None  # at its voltage, for `rate_tables.position`
         self.given: dict[Ref, Value] = dict(block.uniform)
 
     @property

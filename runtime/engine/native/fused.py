@@ -8,13 +8,13 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from ranvier.dslc.abi import Interface
-from ranvier.dslc.codegen.control_flow import Code, Fields, Unit
+from ranvier.dslc.codegen.control_flow import Code, Fields, Unit, Variable
 from ranvier.dslc.codegen.kernels import run_on_row, variables_used
 from ranvier.dslc.codegen.rows import Block, Row
 from ranvier.dslc.codegen.target import host
 from ranvier.dslc.codegen.values import F64, I64, Array, Value
 from ranvier.dslc.ir.expr import Ref
-from ranvier.dslc.ir.kernel import Kernel
+from ranvier.dslc.ir.kernel import VOLTAGE, Kernel
 from ranvier.runtime.engine.fusion import Clearing, KernelCall, LoneSolve, Piece
 from ranvier.runtime.engine.native.events import is_due
 from ranvier.runtime.engine.native.tree import check_finite, step_alone
@@ -31,6 +31,7 @@ class _Memory:
         self._code, self._arena = code, arena
         self.known: dict[int, Value] = {}
         self.zeros: set[int] = set()
+        self.guesses: dict[int | None, Value] = {}
 
     def __getitem__(self, index: int) -> Value:
         if index not in self.known:
@@ -65,6 +66,8 @@ class _Instance(Row):
         code = block.code
         super().__init__(block, code.integer(number), block.fields.data, code.integer(0))
         self._memory, self._call, self._number = memory, call, number
+        if "v" in block.interface.arrays:
+            self.guess = memory.guesses.get(self._place(VOLTAGE.value))
 
     def _place(self, ref: Ref) -> int | None:
         return _place(self._call, self.block.interface, self._number, ref)
@@ -94,6 +97,13 @@ def _solve(code: Code, engine: Fields, memory: _Memory, solve: LoneSolve, rate: 
         memory.clear(current)
         memory.clear(conductance)
         check_finite(code, engine, memory[x], 0)
+
+
+def _extrapolated(now: Value, last: Variable, before: Variable) -> Value:
+    """The next value on a parabola. The variables move on by a step."""
+    guess: Value = 3 * (now - last.value) + before.value
+    last.value, before.value = now, last.value
+    return guess
 
 
 class _Emitter:
@@ -130,9 +140,12 @@ class _Emitter:
     def steps(self, code: Code, engine: Fields, memory: _Memory, run: Sequence[Piece]) -> None:
         """Go on stepping while no waveform changes and no event is due. The record is the waveforms'."""
         carried = {place: code.variable(memory[place]) for place in self._changing(run)}
+        voltages = [row[0] for piece in run if isinstance(piece, LoneSolve) for row in piece.places]
+        earlier = {place: [code.variable(memory[place]) for _ in range(2)] for place in voltages}
         going, waves = code.variable(code.truth(True)), Fields(WAVEFORMS, code.arguments[0])
         with code.repeat(lambda: going.value):
             memory.known = {place: variable.value for place, variable in carried.items()}
+            memory.guesses = {place: _extrapolated(memory[place], *before) for place, before in earlier.items()}
             self.pieces(code, engine, memory, run)
             for place, variable in carried.items():
                 variable.value = memory[place]
