@@ -72,6 +72,9 @@ class Simulation:
         self._busy, self._cancelled, self._step_limit = threading.Lock(), False, MAX_STEPS_BETWEEN_SAMPLES
         if self._counted:
             self._check_counts()
+        elif names := ", ".join(f"`{self._system.events[k].name}`" for k in program.facts["equates"]):
+            message = f"the trigger of {names} tests a changing number for equality, which a step can pass over"
+            warnings.warn(f"{message}; to catch a crossing, use `>=` or `<=`", ModelWarning, stacklevel=3)
         self._restart(0)
 
     def __reduce__(self) -> NoReturn:

@@ -47,7 +47,7 @@ class Plan:
 
     def finish(self) -> None:
         latches, system = self.latches, self.system
-        latches.held([system.formulas[event.trigger] for event in system.events], watch=True)
+        triggers = latches.held([system.formulas[event.trigger] for event in system.events], watch=True)
         self.kernels["latch"] = [*latches.stages]
         self.kernels["timers"] = [{FLIPPED: latches.flipped(latches.timers)}]
         self.kernels["watch"] = [{FLIPPED: latches.flipped(latches.watched)}]
@@ -56,3 +56,5 @@ class Plan:
         self.facts["drifts"] |= not is_affine([arg for jump in latches.timers for arg in jump.args], [TIME])
         self.facts["drifts"] |= TIME in postorder(latches.watched)
         self.facts |= {"timed": bool(latches.timers), "watching": bool(latches.watched)}
+        equalities = {jump for jump in latches.watched if jump.op == "eq"}
+        self.facts["equates"] = [k for k, trigger in enumerate(triggers) if equalities & {*postorder([trigger])}]

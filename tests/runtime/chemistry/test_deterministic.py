@@ -280,6 +280,16 @@ def test_a_trigger_that_compares_a_resting_pool_with_the_time_fires(cell, method
     assert model.run(100, 2, method=method)["when"][-1] == pytest.approx(last, abs=hold)
 
 
+def test_a_trigger_on_the_equality_of_a_level_is_warned_of(cell):
+    model = cell(A=1)
+    model.add_reaction("A ->", 1)
+    model.add_parameter("when")
+    model.add_event("t == 0.25", {"when": "t"})
+    event = model.add_event("A == 0.5", {"A": 1})
+    with pytest.warns(ModelWarning, match=f"the trigger of `{event.name}` tests a changing number for equality"):
+        assert model.run(2, 2)["when"][-1] == 0.25
+
+
 def test_a_simulation_keeps_the_events_that_it_was_made_with(cell):
     model = cell(A=1)
     event = model.add_event("t > 0.5", {"A": 2})
