@@ -7,6 +7,9 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+# Bytes on either side of a record, so that what one thread writes shares no cache line with what another reads.
+_MARGIN = 128
+
 
 @cache
 def ffi() -> Any:
@@ -39,7 +42,7 @@ class Record:
 
     def new(self, keep: list[Any], /, **values: Any) -> Any:
         """A record, zeroed but for the given values. What it points to is put in `keep`, which must outlive it."""
-        made = ffi().new(self._type)
+        made = ffi().from_buffer(self._type, memoryview(bytearray(self.size + 2 * _MARGIN))[_MARGIN:])
         keep.append(made)
         for name, value in values.items():
             self.assign(made, keep, name, value)
