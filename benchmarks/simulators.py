@@ -1,7 +1,8 @@
 """Time the same workloads on Ranvier, Arbor, NEURON and CoreNEURON, and print the tables of docs/performance.md.
 
 Each measurement is the best of some fresh processes, taken in turn. Arbor is timed at its best size of cell group.
-NEURON and CoreNEURON, which take much longer, run once.
+NEURON and CoreNEURON, which take much longer, run once. Where Ranvier is compared with itself, a busy host would swamp
+the difference between two bests, so that is the median over many pairs of runs.
 """
 
 import argparse
@@ -9,6 +10,7 @@ import importlib
 import json
 import os
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -58,20 +60,30 @@ def best(repeats: int, workload: str, cases: dict[str, list[dict[str, Any]]]) ->
     return {name: {key: min(one[key] for one in found) for key in found[0]} for name, found in results.items()}
 
 
+def slowdown(pairs: int, workload: str, **variant: Any) -> float:
+    def seconds(**options: Any) -> float:
+        return in_fresh_process({"workload": workload, "simulator": "ranvier", **options})["run"]
+
+    return statistics.median(seconds(**variant) / seconds() for _ in range(pairs))
+
+
+def cold_start(workload: str) -> float:
+    with tempfile.TemporaryDirectory() as empty:
+        return in_fresh_process({"workload": workload, "simulator": "ranvier"}, RANVIER_CACHE=empty)["setup"]
+
+
 def compare(workload: str, repeats: int) -> dict[str, Any]:
     ours, theirs = {"simulator": "ranvier"}, [{"simulator": "arbor", "group": n} for n in MANY_CELLS.get(workload, [1])]
     cases = {"Ranvier": [ours], "Arbor": theirs}
     slow = {}
     if workload in ON_NEURON:
         slow = {name: [{"simulator": name.lower()}] for name in ("NEURON", "CoreNEURON")}
-    if workload in MANY_CELLS:
-        cases["threads"] = [ours | {"threads": 2}]
+    found = best(repeats, workload, cases) | best(1, workload, slow)
+    found["cold"] = min(cold_start(workload) for _ in range(repeats))
     if workload == "layer5":
-        cases |= {way: [ours | {"way": way}] for way in ("sampled", "stepped")}
-    with tempfile.TemporaryDirectory() as empty:
-        cold = in_fresh_process({"workload": workload, **ours}, RANVIER_CACHE=empty)
-    found = best(repeats, workload, cases) | best(1, workload, slow) | {"cold": cold}
+        found |= {way: slowdown(4 * repeats, workload, way=way) for way in ("sampled", "stepped")}
     if workload in MANY_CELLS:
+        found["threads"] = 1 / slowdown(4 * repeats, workload, threads=2)
         large = {"scale": 10, "way": "brief"}
         found |= best(1, workload, {"Ranvier x10": [ours | large], "Arbor x10": [theirs[-1] | large]})
     return found
@@ -86,9 +98,9 @@ def report(results: dict[str, Any]) -> None:
             f"{found[peer]['run'] / ours['run']:.1f}" if peer in found else ""
             for peer in ("Arbor", "NEURON", "CoreNEURON")
         ]
-        threads = f"{ours['run'] / found['threads']['run']:.2f}" if "threads" in found else ""
+        threads = f"{found['threads']:.2f}" if "threads" in found else ""
         large = f"{found['Ranvier x10']['megabytes']:.0f} ({found['Arbor x10']['megabytes']:.0f})" if threads else ""
-        setup = f"{ours['setup']:.2f} ({arbor['setup']:.2f}) | +{found['cold']['setup'] - ours['setup']:.1f}"
+        setup = f"{ours['setup']:.2f} ({arbor['setup']:.2f}) | +{found['cold'] - ours['setup']:.1f}"
         memory = f"{ours['megabytes']:.0f} ({arbor['megabytes']:.0f})"
         print(f"| {workload} | {ours['run']:.3f} | {' | '.join(ratios)} | {threads} | {setup} | {memory} | {large} |")
     for workload, found in results.items():
@@ -98,7 +110,7 @@ def report(results: dict[str, Any]) -> None:
             {name: found[name]["spikes"] for name in ("Ranvier", "Arbor", "NEURON", "CoreNEURON") if name in found},
         )
         for way in {"sampled", "stepped"} & found.keys():
-            print(f"{workload} {way}: {found[way]['run'] / found['Ranvier']['run'] - 1:+.1%}")
+            print(f"{workload} {way}: {found[way] - 1:+.1%}")
 
 
 def plot(results: dict[str, Any], path: str) -> None:

@@ -23,14 +23,19 @@ def _expected(schedule: schedule_base, start: float, stop: float) -> float:
 class Horizon:
     """`offer(start, stop)` has been called for all of time from `start` up to `self.time`.
 
-    Each schedule comes with what one of its times costs in memory, where an event costs 1.
+    Each schedule comes with what one of its times costs in memory, where an event costs 1. There is nothing to offer
+    after `end`.
     """
 
     def __init__(
-        self, start: float, schedules: Sequence[tuple[schedule_base, float]], offer: Callable[[float, float], None]
+        self,
+        start: float,
+        schedules: Sequence[tuple[schedule_base, float]],
+        offer: Callable[[float, float], None],
+        end: float = math.inf,
     ) -> None:
         self.time = start if schedules else math.inf
-        self._schedules, self._offer, self._crowded = schedules, offer, False
+        self._schedules, self._offer, self._end, self._crowded = schedules, offer, end, False
 
     def _cost(self, span: float) -> float:
         return sum(cost * _expected(schedule, self.time, self.time + span) for schedule, cost in self._schedules)
@@ -53,5 +58,5 @@ class Horizon:
             if span <= 2 * dt:
                 self._check(dt)
             self._offer(self.time, self.time + span)
-            self.time += span
-        return max(1, min(steps, int((self.time - now) / dt - 0.5)))
+            self.time = self.time + span if self.time + span <= self._end else math.inf
+        return max(1, int(min(steps, (self.time - now) / dt - 0.5)))

@@ -52,7 +52,8 @@ class Inputs:
             if firing:
                 coming[0] = np.concatenate([coming[0], _scheduled(firing, max(0.0, start - _EARLY), stop - _EARLY)])
 
-        self.horizon = Horizon(start, [(one, 1) for own in (firing, *driven.values()) for _, one in own], offer)
+        costs = [(one, 1) for own in (firing, *driven.values()) for _, one in own]
+        self.horizon = Horizon(start, costs, offer, max((one._end() for one, _ in costs), default=0) + 2 * _EARLY)
 
     def fired_before(self, time: float) -> Any:
         """The SPIKEs of the spike sources since the last call."""

@@ -53,6 +53,10 @@ class schedule_base:
         """The ascending times in [t0, t1), whatever was asked before. The array may be a read-only view."""
         raise NotImplementedError
 
+    def _end(self) -> float:
+        """No time is later than this."""
+        return math.inf
+
     def _key(self) -> Hashable:
         """Equal for schedules with equal settings."""
         raise NotImplementedError
@@ -84,6 +88,9 @@ class _bounded_schedule(schedule_base):
     def tstop(self, time: quantity | None) -> None:
         self._stop = math.inf if time is None else _non_negative(value_in(time, ms, "tstop"), "tstop", infinite=True)
         self._tstop = time
+
+    def _end(self) -> float:
+        return self._stop
 
     def _clipped(self, t0: float, t1: float) -> tuple[float, float]:
         # The bounds are set one at a time, so their order can only be checked on use.
@@ -175,9 +182,10 @@ class explicit_schedule(schedule_base):
 
     def _times(self, t0: float, t1: float) -> _Times:
         times = self._sorted
-        if not len(times) or times[-1] < t0:
-            return _NO_TIMES
         return times[times.searchsorted(t0) : times.searchsorted(t1)]
+
+    def _end(self) -> float:
+        return float(self._sorted[-1]) if len(self._sorted) else 0.0
 
     def _key(self) -> Hashable:
         return "explicit", self._sorted.tobytes()

@@ -82,3 +82,10 @@ def test_a_benchmark_cell_follows_its_schedule_and_waits():
 def test_a_mistake_is_explained(mistake, error, words):
     with pytest.raises(error, match=words):
         mistake()
+
+
+@pytest.mark.parametrize("last", [0, 50, *(0.025 * step for step in range(4095, 4100)), 350])
+def test_the_last_time_of_a_schedule_comes_wherever_the_run_has_looked_ahead_to(last):
+    source = A.spike_source_cell("out", A.explicit_schedule([last * U.ms]))
+    assert Run(source, {}, 400, 0.025, 0.5).spikes["time"].tolist() == [last]
+    assert driven(A.lif_cell("out", "in"), {}, 400, (400, [last])).spikes["time"].tolist() == [last]
