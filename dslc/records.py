@@ -42,7 +42,10 @@ class Record:
 
     def new(self, keep: list[Any], /, **values: Any) -> Any:
         """A record, zeroed but for the given values. What it points to is put in `keep`, which must outlive it."""
-        made = ffi().from_buffer(self._type, memoryview(bytearray(self.size + 2 * _MARGIN))[_MARGIN:])
+        import numpy as np
+
+        # With a memoryview here, Python 3.11 would crash on collecting a cycle that holds the record.
+        made = ffi().from_buffer(self._type, np.zeros(self.size + 2 * _MARGIN, np.uint8)[_MARGIN:])
         keep.append(made)
         for name, value in values.items():
             self.assign(made, keep, name, value)
