@@ -14,12 +14,6 @@ _VOID = ir.VoidType()
 _ELEMENTS = {"f64": F64, "i64": I64, "i32": I32}
 
 
-def _weigh(block: Any, likely: bool | None) -> None:
-    """At llvmlite's odds of 99 to 1, the usual path would give up registers to the calls on the rare one."""
-    if likely is not None:
-        block.terminator.set_weights([100_000, 1] if likely else [1, 100_000])
-
-
 class Variable:
     """A value that can be replaced. LLVM keeps it in a register."""
 
@@ -109,18 +103,12 @@ class Code:
 
     @contextmanager
     def when(self, condition: Value, likely: bool | None = None) -> Iterator[None]:
-        before = self.builder.block
-        with self.builder.if_then(condition.raw):
-            _weigh(before, likely)
+        with self.builder.if_then(condition.raw, likely):
             yield
 
-    @contextmanager
-    def either(self, condition: Value, likely: bool | None = None) -> Iterator[Any]:
+    def either(self, condition: Value, likely: bool | None = None) -> Any:
         """`with code.either(condition) as (then, otherwise):`, and then a `with` for each."""
-        before = self.builder.block
-        with self.builder.if_else(condition.raw) as branches:
-            _weigh(before, likely)
-            yield branches
+        return self.builder.if_else(condition.raw, likely)
 
     @contextmanager
     def cases(self, choice: Value) -> Iterator[Callable[[int], Any]]:

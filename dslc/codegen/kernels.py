@@ -99,8 +99,7 @@ def _goes_in_pairs(kernel: Kernel) -> bool:
     order = postorder(kernel.roots)
     plain = all(found.op != "fetch" and (found.op != "effect" or found.value.kind == "not_finite") for found in order)
     own = not kernel.sums and all(ref.space == "instance" for ref in kernel.stores)
-    tabled = any(ref.space == "table" for ref in kernel.reads)
-    return plain and own and not tabled and is_small(kernel) and longest_chain(kernel.roots) >= _LONG_CHAIN
+    return plain and own and is_small(kernel) and longest_chain(kernel.roots) >= _LONG_CHAIN
 
 
 def _run_on_pair(pair: Pair, kernel: Kernel) -> None:
@@ -126,11 +125,11 @@ def _on_rows(block: Block, name: str, kernel: Kernel, scattered: bool, start: Va
             row.steady = data + twins[index] * stride
         return row
 
-    if width > 1 and name == "states" and _goes_in_pairs(kernel):
-        with code.each(start, end - 1, 2) as index:
-            _run_on_pair(Pair(row_at(index), row_at(index + 1)), kernel)
-        start = end - (end - start & 1)
     if width == 1 or not _table_inputs(block.interface, kernel):
+        if width > 1 and name == "states" and _goes_in_pairs(kernel):
+            with code.each(start, end - 1, 2) as index:
+                _run_on_pair(Pair(row_at(index), row_at(index + 1)), kernel)
+            start = end - (end - start & 1)
         with code.each(start, end) as index:
             run_on_row(row_at(index), name, kernel)
         return

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ranvier.runtime.engine.group import SLACK, Group
 
 # A storm of self-events can make steps thousands of times slower without warning.
-_LONGEST_WINDOW, _WITH_SELF_EVENTS = 1 << 15, 1 << 9
+_LONGEST_WINDOW, _WITH_SELF_EVENTS = 1 << 14, 1 << 9
 
 
 def longest_window(groups: Iterable[Group]) -> int:

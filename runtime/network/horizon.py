@@ -10,11 +10,10 @@ _STEPS_AHEAD = 4096
 # So many times are asked for at once, and a few more for each schedule.
 _BUDGET, _EACH = 1 << 17, 32
 MAX_TIMES_PER_STEP = 20_000_000
-_WITH_A_RATE = (regular_schedule, poisson_schedule)
 
 
 def _expected(schedule: schedule_base, start: float, stop: float) -> float:
-    if not isinstance(schedule, _WITH_A_RATE):
+    if not isinstance(schedule, regular_schedule | poisson_schedule):
         return len(schedule._times(start, stop))
     start, stop = schedule._clipped(start, stop)
     return max(0.0, stop - start) * (1 / schedule._step if isinstance(schedule, regular_schedule) else schedule._rate)

@@ -15,7 +15,7 @@ def test_records_share_no_cache_line():
 def test_a_record_owns_its_memory_and_can_be_collected_with_a_cycle():
     record = PAIR.new([], count=3, level=0.5)
     others = [PAIR.new([], count=7) for _ in range(100)]
-    others = [*others]
+    others = [*others]  # younger than its records, so the collector comes to them first
     others.append(others)
     del others
     gc.collect()

@@ -99,6 +99,10 @@ def _solve(code: Code, engine: Fields, memory: _Memory, solve: LoneSolve, rate: 
         check_finite(code, engine, memory[x], 0)
 
 
+def _voltages(run: Sequence[Piece]) -> list[int]:
+    return [row[0] for piece in run if isinstance(piece, LoneSolve) for row in piece.places]
+
+
 def _extrapolated(now: Value, last: Variable, before: Variable) -> Value:
     """The next value on a parabola. The variables move on by a step."""
     guess: Value = 3 * (now - last.value) + before.value
@@ -131,7 +135,7 @@ class _Emitter:
                 _solve(code, engine, memory, piece, self._rates[piece.rate])
 
     def _changing(self, run: Sequence[Piece]) -> list[int]:
-        places: list[int | None] = [row[0] for piece in run if isinstance(piece, LoneSolve) for row in piece.places]
+        places: list[int | None] = [*_voltages(run)]
         for call in (piece for piece in run if isinstance(piece, KernelCall)):
             interface, stores = self._interfaces[call.block], self._kernels[call.block][call.kernel].stores
             places += [_place(call, interface, number, ref) for number in range(len(call.slots)) for ref in stores]
@@ -140,8 +144,7 @@ class _Emitter:
     def steps(self, code: Code, engine: Fields, memory: _Memory, run: Sequence[Piece]) -> None:
         """Go on stepping while no waveform changes and no event is due. The record is the waveforms'."""
         carried = {place: code.variable(memory[place]) for place in self._changing(run)}
-        voltages = [row[0] for piece in run if isinstance(piece, LoneSolve) for row in piece.places]
-        earlier = {place: [code.variable(memory[place]) for _ in range(2)] for place in voltages}
+        earlier = {place: [code.variable(memory[place]) for _ in range(2)] for place in _voltages(run)}
         going, waves = code.variable(code.truth(True)), Fields(WAVEFORMS, code.arguments[0])
         with code.repeat(lambda: going.value):
             memory.known = {place: variable.value for place, variable in carried.items()}
